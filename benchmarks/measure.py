@@ -68,7 +68,7 @@ if __name__ == "__main__":
     from permtest_cli.cli import permtest
 
     for module in walk_packages(permtest_cli.__path__, "permtest_cli."):
-        if module.name.split(".")[1] in ("analyses", "exact"):
+        if module.name.split(".")[1] in ("analyses", "study", "statistics", "exact"):
             import_module(module.name)
     for library in ("numpy.fft", "numpy.random", "numpy.ma", "concurrent.futures.thread"):
         import_module(library)

@@ -1,3 +1,51 @@
-"""Exact nonparametric tests. The command line is the public interface; modules are internal."""
+"""Exact nonparametric tests, with the numbers that SAS prints. docs/python.md has examples.
 
-__version__ = "0.1.0"
+Each function is the command of its name, and its keywords are the command's options.
+"""
+
+from typing import TYPE_CHECKING
+
+from permtest_cli.errors import DataError, PermtestError, UsageError
+from permtest_cli.version import __version__
+
+if TYPE_CHECKING:
+    from permtest_cli.api import (
+        Results,
+        blocked,
+        crossover,
+        describe,
+        npar1way,
+        permtest,
+        pitman,
+        run,
+        signedrank,
+    )
+
+__all__ = [
+    "DataError",
+    "PermtestError",
+    "Results",
+    "UsageError",
+    "__version__",
+    "blocked",
+    "crossover",
+    "describe",
+    "npar1way",
+    "permtest",
+    "pitman",
+    "run",
+    "signedrank",
+]
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        """The functions bring NumPy, so they are imported on first use."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from permtest_cli import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from permtest_cli.page import Page
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-
-    from permtest_cli.result import Page
 
 
 @dataclass(frozen=True)

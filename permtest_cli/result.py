@@ -1,11 +1,12 @@
 """What every analysis returns and every report reads."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from permtest_cli.cells import Cell, Style, format_column
 from permtest_cli.figures import Figure, NullDistribution
+from permtest_cli.page import Page
 
 Row = Mapping[str, Cell]
 
@@ -17,18 +18,6 @@ class Field(NamedTuple):
     heading: str = ""
     style: Style = Style.TEXT
     blank: bool = False
-
-
-@dataclass(frozen=True)
-class Page:
-    """What a run of tables has in common. A listing repeats its heading when this changes."""
-
-    procedure: str = ""
-    variable: str | None = None
-    by: Row = field(default_factory=dict)
-    by_line: str = ""
-    titles: tuple[str, ...] = ()
-    step: int | None = None
 
 
 @dataclass(frozen=True)
@@ -102,3 +91,7 @@ def combine(command: str, parts: Iterable[Result]) -> Result:
 def column_names(rows: Iterable[Row]) -> list[str]:
     """Every column that any row has, in order of first appearance."""
     return list(dict.fromkeys(name for row in rows for name in row))
+
+
+def saved_rows(tables: Iterable[Table]) -> list[Row]:
+    return [row for table in tables for row in table.saved_rows()]

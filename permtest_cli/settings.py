@@ -1,11 +1,18 @@
 """What to analyse and how. Options, SAS programs and PITMAN scripts all build these objects."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
-TwoSided = Literal["mean", "double", "likelihood"]
-Alternative = Literal["two", "greater", "less", "all"]
-Weights = Literal["stratum", "equal"]
+from permtest_cli.choices import (
+    Alignment,
+    Alternative,
+    Centre,
+    Order,
+    Ranks,
+    TableLayout,
+    TwoSided,
+    Weights,
+)
 
 DEFAULT_ANALYSES = ("anova", "wilcoxon", "median", "vw", "savage", "edf")
 
@@ -56,6 +63,10 @@ class Inference:
     midp: bool = False
 
 
+def in_sas_range(mc_alpha: float) -> float:
+    return min(max(mc_alpha, 0.0001), 0.9999)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What all analyses share. `alpha` is the level of Hodges-Lehmann limits."""
@@ -66,6 +77,18 @@ class Settings:
     tables: bool = True
     figures: bool = False
     distributions: bool = False
+
+    def sharing(self, common: "Settings") -> Self:
+        """These settings, with another's values for all that analyses share."""
+        return replace(
+            self,
+            selection=common.selection,
+            inference=common.inference,
+            alpha=common.alpha,
+            tables=common.tables,
+            figures=common.figures,
+            distributions=common.distributions,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +118,7 @@ class PermtestSettings(Settings):
 class Npar1waySettings(Settings):
     """PROC NPAR1WAY.
 
-    `analyses` holds keys of `analyses.scores.SCORES` (wilcoxon, median, vw, savage, st, ab, klotz,
+    `analyses` holds keys of `named_scores.SCORES` (wilcoxon, median, vw, savage, st, ab, klotz,
     mood, conover, data) and anova, edf, d, hl, fp, dscf, rmd, pairwise, effect-size; none means
     the default six. `exact` is a bare EXACT statement. `exact_tests` names score keys, ks, cvm, hl
     or rmd, and also requests those analyses. `refclass` is a level, or its position from 1.
@@ -110,12 +133,12 @@ class Npar1waySettings(Settings):
     correct: bool = True
     refclass: str | int | None = None
     adjust: bool = False
-    order: Literal["data", "formatted", "internal"] = "data"
+    order: Order = "data"
     strata: tuple[str, ...] = ()
-    ranks: Literal["stratum", "overall"] = "stratum"
+    ranks: Ranks = "stratum"
     weights: Weights = "stratum"
-    align: Literal["median", "mean", "hl"] | None = None
-    layout: Literal["stacked", "wide"] = "stacked"
+    align: Centre | None = None
+    layout: TableLayout = "stacked"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +148,7 @@ class BlockedSettings(Settings):
     blocks: tuple[str, ...]
     treatment: str | None = None
     weights: Weights = "stratum"
-    align: Literal["mean", "median", "std.residual"] | None = None
+    align: Alignment | None = None
     correct: bool = False
 
 

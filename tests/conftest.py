@@ -9,6 +9,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+from permtest_cli.data.readers import read_dataset
+from permtest_cli.settings import ReadOptions
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -71,3 +74,16 @@ def process():
     for each in started:
         with each:
             each.kill()
+
+
+@pytest.fixture(scope="session")
+def read(tmp_path_factory):
+    """Saves text or bytes in a file whose name says nothing of its format, and reads it."""
+    folder = tmp_path_factory.mktemp("data")
+
+    def read(content, wanted=None, name="study.dat", **options):
+        path = folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_dataset(str(path), ReadOptions(**options), wanted)
+
+    return read

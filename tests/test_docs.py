@@ -1,5 +1,6 @@
 """The manual against the product: examples run, links lead somewhere, nothing is left out."""
 
+import doctest
 import os
 import re
 import shutil
@@ -56,6 +57,28 @@ def test_an_example_prints_what_the_manual_shows(block, tmp_path):
     assert status == 0
 
 
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```pycon" in page.read_text()], ids=lambda page: page.name
+)
+def test_python_examples(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    failed, attempted = doctest.testfile(str(page), module_relative=False)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_code_points_to_sections_that_exist():
+    sources = {path: path.read_text() for path in (ROOT / "permtest_cli").rglob("*.py")}
+    for path, source in sources.items():
+        pointers = re.findall(r"(docs/[\w-]+\.md)#([\w-]+)", source)
+        assert all(anchor in anchors(ROOT / page) for page, anchor in pointers), path
+        assert pointers or "\ndef plans(" not in source, path
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_an_example_and_the_manual_has_every_option(permtest, name):
     shown = permtest(f"{name} --help").stdout
@@ -78,6 +101,4 @@ def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
         assert target.exists(), file
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+        assert not anchor or anchor in anchors(target)

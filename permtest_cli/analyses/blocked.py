@@ -1,21 +1,21 @@
 """Two treatments in blocks: the blocked Wilcoxon test and the aligned rank test."""
 
 from dataclasses import replace
+from functools import partial
 
-from permtest_cli.analyses.scores import WILCOXON
-from permtest_cli.analyses.sheet import Line, Sheet
-from permtest_cli.analyses.strata import (
-    Strata,
-    note_idle_strata,
-    standardised,
-    strata_table,
-    stratified_sum,
-)
-from permtest_cli.analyses.study import Cases, Factor, Study, Treatment, factor, responses
-from permtest_cli.analyses.sum_test import report
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.strata import Strata, note_idle_strata, strata_table
+from permtest_cli.analyses.common.sum_test import report_sum
 from permtest_cli.cells import Style
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.settings import BlockedSettings
+from permtest_cli.statistics.scores import WILCOXON
+from permtest_cli.statistics.strata import standardised, stratified_sum
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import Factor, Treatment, factor
+from permtest_cli.study.layout import Line
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study, responses
 
 _ALIGNMENTS = {
     "mean": "Values less their block's mean are ranked together.",
@@ -29,35 +29,39 @@ def study(dataset: Dataset, settings: BlockedSettings) -> Study:
     analysed = responses(
         dataset, settings.variables, settings.selection, [settings.class_variable, *settings.blocks]
     )
-    request = settings, Treatment.of(classes, settings.treatment), blocks
-    return Study(
-        "blocked", "Exact Tests for Blocked Comparisons", analysed, [classes, blocks], _run, request
-    )
+    run = partial(_run, settings, Treatment.of(classes, settings.treatment), blocks)
+    return Study("blocked", "Exact Tests for Blocked Comparisons", analysed, [classes, blocks], run)
 
 
-def _run(sheet: Sheet, cases: Cases, request: tuple[BlockedSettings, Treatment, Factor]) -> None:
-    settings, treatment, block_factor = request
+def _run(
+    settings: BlockedSettings,
+    treatment: Treatment,
+    block_factor: Factor,
+    sheet: Sheet,
+    cases: Cases,
+) -> None:
     sample, levels = cases.sample(treatment.classes, two=True)
     sheet.check_near_ties(sample.ties)
     summed = treatment.among(levels)
     blocks = Strata.of(cases.factors[1], block_factor.levels.labels, block_factor.name, "block")
     if settings.align == "std.residual":
-        sample = standardised(sample, blocks)
+        sample = standardised(sample, blocks.member)
     elif settings.align:
         sample = replace(sample, ties=sample.ties.centred(blocks.member, settings.align))
     weighted = not settings.align and settings.weights == "stratum"
-    key, title = (
-        ("Aligned", "Aligned Rank Test") if settings.align else ("Blocked", "Blocked Wilcoxon Test")
-    )
     label = sample.labels[summed]
-    names = key, title.lower().replace("wil", "Wil"), f"{'weighted ' * weighted}rank sum of {label}"
+    statistic = f"weighted rank sum of {label}" if weighted else f"rank sum of {label}"
+    if settings.align:
+        naming = Naming("Aligned", "aligned rank test", statistic)
+    else:
+        naming = Naming("Blocked", "blocked Wilcoxon test", statistic)
     found = stratified_sum(
-        WILCOXON, sample, summed, blocks, names, within=not settings.align, weighted=weighted
+        WILCOXON, sample, summed, blocks.member, within=not settings.align, weighted=weighted
     )
     note_idle_strata(sheet, blocks, found)
     test = found.test
     if settings.correct and found.weights.min() == found.weights.max():
-        test = test._replace(step=float(found.weights[0]))
+        test = replace(test, correction=float(found.weights[0]) / 2)
     elif settings.correct:
         sheet.note(
             "blocks of different weights have no common step, so there is no continuity correction."
@@ -75,5 +79,5 @@ def _run(sheet: Sheet, cases: Cases, request: tuple[BlockedSettings, Treatment, 
         Line("Blocks", "N_BLOCKS", len(blocks.labels), Style.PLAIN),
     ]
     row = sheet.new_row(TEST="aligned" if settings.align else "blocked")
-    report(sheet, row, test, title, sizes)
+    report_sum(sheet, row, naming, test, naming.title, sizes)
     row["TREATMENT"] = label

@@ -1,27 +1,34 @@
 """The balanced paired design: a rank-sum test of the period differences between the sequences."""
 
-from permtest_cli.analyses.score_table import score_columns
-from permtest_cli.analyses.scores import WILCOXON
-from permtest_cli.analyses.scoring import class_sums, rank_scores
-from permtest_cli.analyses.sheet import Line, Sheet
-from permtest_cli.analyses.study import Cases, Study, Treatment, factor, response
-from permtest_cli.analyses.sum_test import class_sum_test, report
+from dataclasses import replace
+from functools import partial
+
+from permtest_cli.analyses.common.class_tables import score_columns
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.shift import check_against_test, report_shift
+from permtest_cli.analyses.common.sum_test import report_sum
 from permtest_cli.cells import Style
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.settings import CrossoverSettings
+from permtest_cli.statistics.class_sums import class_sums, sum_of_class
+from permtest_cli.statistics.hodges_lehmann import two_sample_shifts
+from permtest_cli.statistics.scores import WILCOXON
+from permtest_cli.statistics.tie_scores import rank_scores
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import Treatment, factor
+from permtest_cli.study.layout import Line
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study, response
 
 
 def study(dataset: Dataset, settings: CrossoverSettings) -> Study:
     sequences = factor(dataset, settings.class_variable)
     analysed = response(dataset, settings.first, settings.second)
-    request = settings, Treatment.of(sequences, settings.treatment)
-    return Study(
-        "crossover", "Exact Test for a Crossover Design", [analysed], [sequences], _run, request
-    )
+    run = partial(_run, settings, Treatment.of(sequences, settings.treatment))
+    return Study("crossover", "Exact Test for a Crossover Design", [analysed], [sequences], run)
 
 
-def _run(sheet: Sheet, cases: Cases, request: tuple[CrossoverSettings, Treatment]) -> None:
-    settings, treatment = request
+def _run(settings: CrossoverSettings, treatment: Treatment, sheet: Sheet, cases: Cases) -> None:
     sample, levels = cases.sample(treatment.classes, values=cases.differences(), two=True)
     sheet.check_near_ties(sample.ties)
     summed = treatment.among(levels)
@@ -32,26 +39,16 @@ def _run(sheet: Sheet, cases: Cases, request: tuple[CrossoverSettings, Treatment
         *score_columns(treatment.classes.name, sample, class_sums(ranks, sample)),
         label="Scores",
     )
-    test = class_sum_test(
-        "Crossover", "crossover rank-sum test", f"rank sum of {label}", ranks, sample, summed
-    )
+    naming = Naming("Crossover", "crossover rank-sum test", f"rank sum of {label}")
+    test = replace(sum_of_class(summed, ranks, sample), correction=0.5 if settings.correct else 0.0)
     row = sheet.new_row(TEST="crossover")
     direction = f"A large S means larger values under the treatment that {label} has first."
     sizes = [Line("Subjects", "N", sample.size, Style.PLAIN)]
-    report(
-        sheet,
-        row,
-        test._replace(step=float(settings.correct)),
-        "Crossover Rank-Sum Test",
-        sizes,
-        footnotes=[direction],
-    )
+    outcome = report_sum(sheet, row, naming, test, naming.title, sizes, footnotes=[direction])
     if settings.hl:
-        from permtest_cli.analyses.hodges_lehmann import check_against_test, two_sample_shift
-
-        # The two sequences' differences are apart by twice the treatment effect.
         title = "Hodges-Lehmann Estimate of the Treatment Effect\n"
         title += f"(the treatment that {label} has first, less the other)"
-        row |= two_sample_shift(sheet, sample, summed, title, 2)
-        check_against_test(sheet, row, row, 0.0)
+        # The two sequences' differences are apart by twice the treatment effect.
+        shifts = partial(two_sample_shifts, sample, summed, divisor=2)
+        check_against_test(sheet, report_shift(sheet, shifts, title, "rank-sum"), outcome, 0.0)
     row["TREATMENT"] = label

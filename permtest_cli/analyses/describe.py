@@ -2,7 +2,8 @@
 
 from permtest_cli.cells import Style
 from permtest_cli.data.dataset import Column, Dataset, Levels, label_of
-from permtest_cli.result import Field, Page, Result, Row, Table
+from permtest_cli.page import Page
+from permtest_cli.result import Field, Result, Row, Table
 
 _LEVELS_SHOWN = 5
 _LEVEL_WIDTH = 24

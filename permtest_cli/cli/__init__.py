@@ -2,43 +2,46 @@
 
 import os
 import sys
-from importlib import import_module
 from typing import Any
 
 import click
 
-from permtest_cli import __version__
+from permtest_cli.cli.commands import (
+    blocked,
+    completion,
+    crossover,
+    describe,
+    npar1way,
+    pitman,
+    run,
+    signedrank,
+)
+from permtest_cli.cli.commands import permtest as two_samples
 from permtest_cli.errors import PermtestError
+from permtest_cli.version import __version__
 
 _COMMANDS = (
-    "signedrank",
-    "permtest",
-    "npar1way",
-    "blocked",
-    "crossover",
-    "pitman",
-    "run",
-    "describe",
-    "completion",
+    signedrank.signedrank,
+    two_samples.permtest,
+    npar1way.npar1way,
+    blocked.blocked,
+    crossover.crossover,
+    pitman.pitman,
+    run.run,
+    describe.describe,
+    completion.completion,
 )
-_MODULES = {"permtest": "two_sample"}  # a module called permtest would hide the group
 _INTERRUPTED = 130
 
 
 class _Commands(click.Group):
-    """Each command is the attribute of its name in the module of that name."""
+    """Lists the commands in their given order, and turns each fault into a message."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(self.commands)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        name = cmd_name.lower()
-        if name not in _COMMANDS:
-            return None
-        command: click.Command = getattr(
-            import_module(f"{__name__}.{_MODULES.get(name, name)}"), name
-        )
-        return command
+        return self.commands.get(cmd_name.lower())
 
     def invoke(self, ctx: click.Context) -> Any:
         from permtest_cli.cli.streams import say
@@ -62,6 +65,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    commands=_COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="permtest")

@@ -1,40 +1,30 @@
-"""The options that commands share, declared once, and the settings that they stand for."""
+"""The options that commands share, declared once."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import click
 
+from permtest_cli.choices import (
+    INPUT_FORMATS,
+    LAYOUTS,
+    OUTPUT_FORMATS,
+    PLOT_FORMATS,
+    TWO_SIDED_RULES,
+    WEIGHTS,
+)
 from permtest_cli.cli.parameters import (
     COLUMN,
     YES_NO,
     F,
-    Number,
-    Size,
     Word,
     bundle,
     columns_option,
-    comma_list,
-    joined_by,
     option,
+    split_commas,
 )
-from permtest_cli.data.readers.names import INPUT_FORMATS
-from permtest_cli.errors import UsageError
-from permtest_cli.report.plots import PLOT_FORMATS
 
-if TYPE_CHECKING:
-    from permtest_cli.exact.budget import Resources
-    from permtest_cli.settings import Inference, ReadOptions, Selection
-
-Given = Mapping[str, Any]
-
-FORMATS = ("text", "json", "csv", "markdown", "html", "latex")
 _FILE = click.Path(dir_okay=False, readable=False)
-_LEVEL = Number(0, 1)
 
 _input = partial(option, section="Reading the data")
 _rows = partial(option, section="Choosing observations")
@@ -45,17 +35,16 @@ data_argument = click.argument("data", type=click.Path(allow_dash=True, readable
 
 digits_option = _rows(
     "--digits",
-    type=click.IntRange(-300, 400),
+    type=int,
     metavar="K",
     help="Round the analysed values to K decimals first.",
 )
 maxtime_option = _exact(
-    "--maxtime", type=Number(0), metavar="SECONDS", help="Give up an exact p-value after this long."
+    "--maxtime", type=float, metavar="SECONDS", help="Give up an exact p-value after this long."
 )
 layout_option = _output(
     "--layout",
-    type=Word(["stacked", "wide"]),
-    default="stacked",
+    type=Word(LAYOUTS),
     help="Of the test tables (default stacked).",
 )
 
@@ -70,9 +59,7 @@ input_options = bundle(
     _input("--delimiter", metavar="CHAR", help="Such as , or ; or tab."),
     _input("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     _input("--header/--no-header", default=None, help="Whether the first row holds the names."),
-    _input(
-        "--skip", type=click.IntRange(0), metavar="LINES", help="Lines to pass over at the top."
-    ),
+    _input("--skip", type=int, metavar="LINES", help="Lines to pass over at the top."),
     _input(
         "--na",
         multiple=True,
@@ -88,7 +75,6 @@ selection_options = bundle(
     _rows(
         "--where",
         multiple=True,
-        callback=joined_by("and"),
         metavar="EXPR",
         help="Keep rows that meet a condition in SAS syntax. Repeatable.",
     ),
@@ -106,8 +92,7 @@ selection_options = bundle(
 inference_options = bundle(
     _exact(
         "--two-sided",
-        type=Word(["mean", "double", "likelihood"]),
-        default="mean",
+        type=Word(TWO_SIDED_RULES),
         metavar="RULE",
         help="mean: as far from the mean (default, as in SAS); double: twice the smaller tail; "
         "likelihood: no likelier.",
@@ -115,38 +100,37 @@ inference_options = bundle(
     _exact("--mc", is_flag=True, help="Estimate by Monte Carlo instead."),
     _exact(
         "--n",
-        type=click.IntRange(1, 10**12),
+        type=int,
         metavar="SAMPLES",
         help="Monte Carlo samples (default 10000). Implies --mc.",
     ),
-    _exact(
-        "--seed", type=click.IntRange(0), metavar="SEED", help="Monte Carlo seed. Implies --mc."
-    ),
+    _exact("--seed", type=int, metavar="SEED", help="Monte Carlo seed. Implies --mc."),
     _exact(
         "--alpha",
-        type=_LEVEL,
+        type=float,
+        metavar="LEVEL",
         help="With --hl, the level of its limits (default 0.05). Otherwise the same as --mc-alpha.",
     ),
     _exact(
         "--mc-alpha",
-        type=_LEVEL,
+        type=float,
+        metavar="LEVEL",
         help="The level of the Monte Carlo limits (default 0.01). Implies --mc.",
     ),
     maxtime_option,
 )
 
 resource_options = bundle(
-    _exact("--max-memory", type=Size(), default="2G", help="Working memory (default 2G)."),
-    _exact("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Cores to use (default all)."),
+    _exact("--max-memory", metavar="SIZE", help="Working memory (default 2G)."),
+    _exact("--jobs", type=int, metavar="N", help="Cores to use (default all)."),
 )
 
 output_options = bundle(
     _output(
         "--format",
-        type=Word(FORMATS),
-        default="text",
+        type=Word(OUTPUT_FORMATS),
         metavar="FORMAT",
-        help=f"Of standard output: {', '.join(FORMATS)}.",
+        help=f"Of standard output: {', '.join(OUTPUT_FORMATS)}.",
     ),
     _output(
         "--out", type=_FILE, help="Save the result rows: .csv .tsv .json .xpt .sav .dta .sas7bdat."
@@ -154,7 +138,7 @@ output_options = bundle(
     _output(
         "--select",
         multiple=True,
-        callback=comma_list,
+        callback=split_commas,
         metavar="TABLES",
         help="Show only these tables, by ODS name.",
     ),
@@ -165,7 +149,6 @@ output_options = bundle(
     _output(
         "--fail-if",
         multiple=True,
-        callback=joined_by("or"),
         metavar="EXPR",
         help="Exit with status 4 if this holds for a result row. Repeatable.",
     ),
@@ -181,7 +164,6 @@ picture_options = bundle(
     _output(
         "--plot-format",
         type=Word(PLOT_FORMATS),
-        default="png",
         help="Of the pictures (default png).",
     ),
 )
@@ -199,7 +181,7 @@ analysis_options = bundle(
 always_exact = option("--exact", is_flag=True, hidden=True, expose_value=False)
 class_option = option(
     "--class",
-    "class_variable",
+    "class_",
     type=COLUMN,
     required=True,
     help="The column that tells the classes apart.",
@@ -207,7 +189,7 @@ class_option = option(
 treatment_option = option(
     "--treatment", metavar="LEVEL", help="The class that is summed (default: the second to appear)."
 )
-weights_option = partial(option, "--weights", type=Word(["stratum", "equal"]), default="stratum")
+weights_option = partial(option, "--weights", type=Word(WEIGHTS))
 hl_option = option("--hl", is_flag=True, help="Add the Hodges-Lehmann estimate with exact limits.")
 
 
@@ -215,56 +197,5 @@ def correct_option(default: str) -> Callable[[F], F]:
     return option(
         "--correct",
         type=YES_NO,
-        default=default,
-        callback=lambda _, __, word: word == "yes",
         help=f"Continuity correction of the normal approximation (default {default}).",
     )
-
-
-def read_options(given: Given) -> ReadOptions:
-    from permtest_cli.settings import ReadOptions
-
-    return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
-
-
-def selection(given: Given) -> Selection:
-    from permtest_cli.settings import ByKey, Selection
-
-    if (given["descending"] or given["notsorted"]) and not given["by"]:
-        raise UsageError(
-            "--descending and --notsorted apply to BY groups. Name their columns with --by."
-        )
-    by = tuple(ByKey(name, given["descending"]) for name in given["by"])
-    return Selection(given["where"], by, given["notsorted"], given["freq"], given["digits"])
-
-
-def inference(given: Given, *, hl: bool) -> Inference:
-    from permtest_cli.cli.streams import say
-    from permtest_cli.settings import Inference
-
-    mc_alpha = given["mc_alpha"] or (None if hl else given["alpha"])
-    if given["alpha"] and not (
-        hl or given["mc"] or given["n"] or given["seed"] or given["mc_alpha"]
-    ):
-        say(
-            "NOTE",
-            "Without --hl, --alpha asks for Monte Carlo estimates, as ALPHA= does in SAS's EXACT "
-            "statement. Drop it for exact p-values.",
-        )
-    return Inference(
-        two_sided=given["two_sided"],
-        monte_carlo=given["mc"]
-        or any(each is not None for each in (given["n"], given["seed"], mc_alpha)),
-        samples=given["n"] or Inference.samples,
-        seed=given["seed"],
-        mc_alpha=min(max(mc_alpha or Inference.mc_alpha, 0.0001), 0.9999),  # SAS's range
-        maxtime=given["maxtime"],
-        point=given.get("point", False),
-        midp=given.get("midp", False),
-    )
-
-
-def resources(given: Given) -> Resources:
-    from permtest_cli.exact.budget import Resources, available_cores
-
-    return Resources(given["max_memory"], given["jobs"] or available_cores())

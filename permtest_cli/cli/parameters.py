@@ -1,6 +1,5 @@
 """Kinds of option value, and the help layout that groups options under headings."""
 
-import math
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -10,58 +9,14 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-_LISTED = re.compile(r'\s*(?:"([^"]*)"\s*|([^,]*)),')
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Word(click.Choice):  # type: ignore[type-arg]
-    """A choice in any letter case. The quotes of a SAS macro argument are tolerated."""
-
-    def __init__(self, choices: Sequence[str], **aliases: str) -> None:
-        super().__init__(choices, case_sensitive=False)
-        self._aliases = aliases
+    """Choices for the help and for completion. `tasks` checks the value, as it does for Python."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        word = str(value).strip().strip("'\"").lower()
-        return super().convert(self._aliases.get(word, word), param, ctx)
-
-
-class Number(click.ParamType):  # type: ignore[type-arg]
-    """A finite number, strictly between the limits."""
-
-    name = "number"
-
-    def __init__(self, above: float = -math.inf, below: float = math.inf) -> None:
-        self._above, self._below = above, below
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        number: float = click.FLOAT.convert(value, param, ctx)
-        if not self._above < number < self._below:
-            limits = [
-                f"{word} {limit:g}"
-                for word, limit in (("above", self._above), ("below", self._below))
-                if math.isfinite(limit)
-            ]
-            self.fail(f"{value} is not {' and '.join(limits) or 'finite'}.", param, ctx)
-        return number
-
-
-class Size(click.ParamType):  # type: ignore[type-arg]
-    name = "size"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        found = re.fullmatch(r"(\d+\.?\d*|\.\d+) *([kmgt]?)i?b?", str(value).strip().lower())
-        size = (
-            int(float(found[1]) * 1024 ** " kmgt".index(found[2] or " "))
-            if found and len(value) < 30
-            else 0
-        )
-        if size < 2**20:
-            self.fail(f"{value!r} is not a size of 1M or more, such as 500M or 4G.", param, ctx)
-        return size
+        return value
 
 
 class ColumnName(click.ParamType):  # type: ignore[type-arg]
@@ -100,49 +55,17 @@ COLUMN = ColumnName()
 YES_NO = Word(["yes", "no"])
 
 
-def comma_list(
-    ctx: click.Context, param: click.Parameter, values: Sequence[str]
-) -> tuple[str, ...]:
+def split_commas(ctx: click.Context, param: click.Parameter, values: Sequence[str]) -> list[str]:
     """The callback of an option that is repeatable and takes comma lists."""
-    names = [
-        (quoted or bare).strip()
-        for value in values
-        for quoted, bare in _LISTED.findall(f"{value},")
-    ]
-    if not all(names):
-        raise click.BadParameter("a name is empty.", ctx, param)
-    return tuple(dict.fromkeys(names))
+    from permtest_cli.tasks.checks import comma_list
 
-
-def joined_by(
-    operator: str,
-) -> Callable[[click.Context, click.Parameter, Sequence[str]], str | None]:
-    """The callback of a repeatable condition."""
-
-    def join(ctx: click.Context, param: click.Parameter, conditions: Sequence[str]) -> str | None:
-        if len(conditions) < 2:
-            return conditions[0] if conditions else None
-        return f" {operator} ".join(f"({each})" for each in conditions)
-
-    return join
-
-
-def word_list(
-    word: Word,
-) -> Callable[[click.Context, click.Parameter, Sequence[str]], tuple[str, ...]]:
-    return lambda ctx, param, values: tuple(
-        word.convert(each, param, ctx) for each in comma_list(ctx, param, values)
-    )
+    return [name for value in values for name in comma_list(value)]
 
 
 class _Option(click.Option):
     def __init__(self, *names: Any, section: str, **details: Any) -> None:
         super().__init__(*names, **details)
         self.section = section
-
-    def get_help_extra(self, ctx: click.Context) -> Any:
-        """A range such as 1<=x<=4096 is for the error message, and only clutters the help."""
-        return {key: text for key, text in super().get_help_extra(ctx).items() if key != "range"}
 
 
 def option(*names: str, section: str = "Options", **details: Any) -> Callable[[F], F]:
@@ -151,7 +74,7 @@ def option(*names: str, section: str = "Options", **details: Any) -> Callable[[F
 
 def columns_option(*names: str, **details: Any) -> Callable[[F], F]:
     return option(
-        *names, type=COLUMN, multiple=True, callback=comma_list, metavar="COLUMNS", **details
+        *names, type=COLUMN, multiple=True, callback=split_commas, metavar="COLUMNS", **details
     )
 
 
@@ -184,6 +107,8 @@ class Command(click.Command):
             if "--exact-test" in names and f"--exact {extra[0]}" in " ".join(args):
                 hint = f"To name the exact tests, write --exact-test {extra[0]}."
             ctx.fail(f"{extra[0]!r} is one argument too many. {hint}")
+        # The defaults are those of the Python functions.
+        ctx.params = {name: value for name, value in ctx.params.items() if value is not None}
         return extra
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -42,6 +42,8 @@ class Column:
     value_labels: Mapping[Code, str] = field(default_factory=dict)
     origin: Origin | None = None
     format: str | None = None  # as a SAS file stores it
+    order: tuple[str, ...] = ()  # the words of an ordinal column, lowest first
+    is_index: bool = False  # it labels the rows, so it is analysed only if named
 
     def __post_init__(self) -> None:
         if self.origin and self.origin.values is not self.values:  # the values were replaced
@@ -66,14 +68,14 @@ class Column:
         if origin:
             kept = origin.rows[rows] if origin_rows is None else origin_rows
             origin = Origin(origin.spelling, kept, values)
-        return type(self)(self.name, values, self.value_labels, origin, self.format)
+        return replace(self, values=values, origin=origin)
 
     def levels(self) -> Levels:
         """The column as a class, BY, block or stratum variable."""
         if self.is_numeric:
             levels, refine = grouping.number_levels(self.values), grouping.as_typed
         else:
-            levels = grouping.text_levels(self.name, self.values)
+            levels = grouping.text_levels(self.name, self.values, self.order)
             refine = grouping.with_padding_noted
         if self.origin:
             levels = refine(self.name, levels, self.origin.spelling, self.origin.rows)
@@ -166,6 +168,9 @@ class Dataset:
         column = self.column(name)
         if column.is_numeric:
             return column.values
+        if column.order:
+            places = {word: float(place) for place, word in enumerate(column.order, 1)}
+            return np.array([places.get(word, np.nan) for word in column.values.tolist()])
         if not column.origin or not (strays := column.origin.spelling.strays):
             example = next((f" such as {text[:40]!r}" for text in column.values if text), "")
             raise DataError(
@@ -195,7 +200,9 @@ class Dataset:
 
     def analysable_names(self) -> list[str]:
         """The default VAR list: numeric columns, and those that stray text alone keeps from it."""
-        return [column.name for column in self.columns if column.is_analysable]
+        return [
+            column.name for column in self.columns if column.is_analysable and not column.is_index
+        ]
 
     def take(self, rows: NDArray[Any]) -> Self:
         kept: dict[int, NDArray[np.intp]] = {}  # columns of one file share their row numbers

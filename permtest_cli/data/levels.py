@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,9 +38,11 @@ def number_levels(values: NDArray[np.float64]) -> Levels:
     return Levels(index, codes, ["." if code is None else label_of(code) for code in codes])
 
 
-def text_levels(name: str, values: NDArray[Any]) -> Levels:
+def text_levels(name: str, values: NDArray[Any], order: Sequence[str] = ()) -> Levels:
+    """In the given order, or else that of the alphabet."""
     texts = Texts.of(values.tolist())
-    labels = sorted(texts.distinct)
+    places = {word: place for place, word in enumerate(order)}
+    labels = sorted(texts.distinct, key=lambda text: (places.get(text, -1), text))
     rank = {text: i for i, text in enumerate(labels)}
     index = np.array([rank[text] for text in texts.distinct], np.intp)[texts.index_of_row]
     notes = [

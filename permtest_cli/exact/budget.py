@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from ctypes import c_int
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
@@ -29,6 +29,14 @@ class TooLargeError(NotComputedError):
     """One solver is out of memory, work or precision; another may still succeed."""
 
 
+class WorkError(TooLargeError):
+    """It would take too long."""
+
+
+class MemoryLimitError(TooLargeError):
+    """It could be done in time, with more memory."""
+
+
 class DeferredError(Exception):
     """A worker's share of the memory is too small, so the main process has to do this one."""
 
@@ -41,10 +49,14 @@ def available_cores() -> int:
 
 @dataclass
 class Resources:
-    """What a whole command may use. `progress` gets a label and a fraction, or None at the end."""
+    """What a whole command may use. `progress` gets a label and a fraction, or None at the end.
+
+    Without `processes`, a batch stays in this process. `sharers` is how many split the memory.
+    """
 
     max_memory: int = DEFAULT_MEMORY
     jobs: int = 1
+    processes: bool = True
     progress: Callable[[str, float | None], None] | None = None
     interrupts: c_int = field(default_factory=c_int)
     busy: int = 0
@@ -162,40 +174,10 @@ class Budget:
         return results
 
 
-class Plan(NamedTuple):
-    """A solver's offer. `seconds` is counted work at a nominal speed, never a clock reading."""
-
-    seconds: float
-    memory: float
-    run: Callable[[], Tail]
-
-
-class Tail(NamedTuple):
-    """P(S > high) and P(low <= S <= high), for a band that stands for one value of S.
-
-    `error` bounds what the solver may have missed of their sum, `at_error` of `at` alone. With
-    `doubt`, the sum is only known to lie between `beyond` and `beyond + doubt`.
-    """
-
-    beyond: float
-    at: float
-    solver: str
-    error: float = 0.0
-    at_error: float = 0.0
-    doubt: float = 0.0
-
-
 def too_much_memory(budget: Budget) -> TooLargeError:
     megabytes = budget.resources.max_memory / 2**20
-    return TooLargeError(f"it needs more than --max-memory ({megabytes:.0f} MiB)")
+    return MemoryLimitError(f"it needs more than --max-memory ({megabytes:.0f} MiB)")
 
 
 def too_much_work() -> TooLargeError:
-    return TooLargeError("it would exceed the work limit of about an hour")
-
-
-def refusal(plans: Sequence[Plan], budget: Budget) -> TooLargeError:
-    """Why none of the plans could run."""
-    if any(plan.seconds <= HOUR for plan in plans):
-        return too_much_memory(budget)
-    return too_much_work()
+    return WorkError("it would exceed the work limit of about an hour")

@@ -1,28 +1,37 @@
 """Whole null distributions: exact ones for tables and tail rules, binned ones for pictures."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from permtest_cli.exact.arrays import Floats, run_starts
-from permtest_cli.exact.atoms import Atoms
-from permtest_cli.exact.barrier import gap_distribution, typical_gap
 from permtest_cli.exact.budget import Budget, TooLargeError, too_much_work
-from permtest_cli.exact.convolve import added, stratum_parts
-from permtest_cli.exact.corridor import Side, open_side
-from permtest_cli.exact.designs import Barrier, Design, KSample, PathSum
-from permtest_cli.exact.enclose import on_grid, to_grid
-from permtest_cli.exact.linear import Linear
-from permtest_cli.exact.network import layout, linear_network, path_network, planning_seconds
-from permtest_cli.exact.one_way.planner import one_way_distribution
-from permtest_cli.exact.shift import shift_distribution, sweep_costs
-from permtest_cli.exact.split import list_costs, split_distribution, too_many_values
-from permtest_cli.exact.table import small_distribution
-from permtest_cli.exact.tally import tally_one_way, tally_sums
-from permtest_cli.exact.tilt import tilt_towards
+from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.linear import Linear
+from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.numerics.arrays import Floats, run_starts
+from permtest_cli.exact.numerics.atoms import Atoms
+from permtest_cli.exact.planning.corridor import Sweep, open_sweep
+from permtest_cli.exact.planning.network import (
+    layout,
+    linear_network,
+    path_network,
+    planning_seconds,
+)
+from permtest_cli.exact.planning.tilt import tilt_towards
+from permtest_cli.exact.solvers.big_integers import tally_one_way, tally_sums
+from permtest_cli.exact.solvers.crossing import gap_distribution, typical_gap
+from permtest_cli.exact.solvers.one_way.boxes import Boxes
+from permtest_cli.exact.solvers.one_way.state_lists import Lists
+from permtest_cli.exact.solvers.sums.convolution import stratum_parts
+from permtest_cli.exact.solvers.sums.enclosure import on_grid, to_grid
+from permtest_cli.exact.solvers.sums.parts import added
+from permtest_cli.exact.solvers.sums.shift import shift_distribution, sweep_costs
+from permtest_cli.exact.solvers.sums.small_table import small_distribution
+from permtest_cli.exact.solvers.sums.split import list_costs, split_distribution, too_many_values
 
 MOST_VALUES = 2_000_000
 _MOST_SECONDS = 120.0
@@ -59,8 +68,8 @@ def sum_distribution(design: Linear, budget: Budget, seconds: float = _MOST_SECO
     layouts = [layout(stratum.counts, stratum.drawn) for stratum in design.strata]
     if planning_seconds(layouts) > seconds:
         raise too_much_work()
-    side = open_side(linear_network(design.strata, layouts, budget), budget)
-    return _swept(side, design.slack, budget, seconds)
+    sweep = open_sweep(linear_network(design.strata, layouts, budget), budget)
+    return _swept(sweep, design.slack, budget, seconds)
 
 
 def null_distribution(
@@ -79,7 +88,7 @@ def null_distribution(
         return Distribution(offsets * design.unit, atoms.mass)
     if isinstance(design, PathSum):
         network, _, unit, slack = path_network(design, budget)
-        atoms = _swept(open_side(network, budget), slack, budget, seconds)
+        atoms = _swept(open_sweep(network, budget), slack, budget, seconds)
         return Distribution(atoms.values * unit, atoms.mass)
     if isinstance(design, Barrier):
         atoms = gap_distribution(design, budget, seconds)
@@ -89,10 +98,15 @@ def null_distribution(
 
 def picture_distribution(design: Design, budget: Budget) -> Distribution:
     """The exact distribution where that is quick, else that of the statistic on a fine grid."""
-    if isinstance(design, KSample):
+    if isinstance(design, OneWay):
         return null_distribution(design, budget, 10 * _PICTURE_SECONDS)
-    with suppress(TooLargeError):
+    try:
         return null_distribution(design, budget, _PICTURE_SECONDS / 10)
+    except TooLargeError:
+        return _rounded(design, budget)
+
+
+def _rounded(design: Linear | PathSum | Barrier, budget: Budget) -> Distribution:
     if isinstance(design, Linear):
         return _rounded_sum(design, budget)
     if isinstance(design, PathSum):
@@ -104,14 +118,14 @@ def picture_distribution(design: Design, budget: Budget) -> Distribution:
     return Distribution(atoms.values + (step - spacing) / 2, atoms.mass, rounded=True)
 
 
-def _swept(side: Side, slack: int, budget: Budget, seconds: float) -> Atoms:
-    dense, memory = (float(cost[-1]) for cost in sweep_costs(side))
-    sparse = float(list_costs(side, budget)[0][-1])
-    if dense <= min(sparse, seconds) and memory + side.network.nbytes <= budget.memory:
-        budget.claim(memory + side.network.nbytes)
-        atoms = shift_distribution(side, budget)
+def _swept(sweep: Sweep, slack: int, budget: Budget, seconds: float) -> Atoms:
+    dense, memory = (float(cost[-1]) for cost in sweep_costs(sweep))
+    sparse = float(list_costs(sweep, budget)[0][-1])
+    if dense <= min(sparse, seconds) and memory + sweep.network.nbytes <= budget.memory:
+        budget.claim(memory + sweep.network.nbytes)
+        atoms = shift_distribution(sweep, budget)
     elif sparse <= seconds or seconds == _MOST_SECONDS < dense / 100:
-        atoms = split_distribution(side, MOST_VALUES, budget).pooled(slack)
+        atoms = split_distribution(sweep, MOST_VALUES, budget).pooled(slack)
     else:
         raise too_much_work()
     if len(atoms) > MOST_VALUES:
@@ -119,7 +133,7 @@ def _swept(side: Side, slack: int, budget: Budget, seconds: float) -> Atoms:
     return atoms
 
 
-def _one_way(design: KSample, budget: Budget, seconds: float) -> Distribution:
+def _one_way(design: OneWay, budget: Budget, seconds: float) -> Distribution:
     if len(design.counts) == 1:
         return Distribution(np.zeros(1), np.ones(1))
     if exact := design.unrounded:
@@ -129,13 +143,23 @@ def _one_way(design: KSample, budget: Budget, seconds: float) -> Distribution:
         return Distribution(
             (between / (common * (exact.squares * size - total**2))).astype(float), atoms.mass
         )
-    atoms = one_way_distribution(design, budget, seconds)
+    atoms = _one_way_atoms(design, budget, seconds)
     starts = run_starts(atoms.values, design.band[1] - design.band[0])
     if len(starts) > MOST_VALUES:
         raise too_many_values(MOST_VALUES)
     return Distribution(
         design.chi_square(atoms.values[starts]), np.add.reduceat(atoms.mass, starts)
     )
+
+
+def _one_way_atoms(design: OneWay, budget: Budget, seconds: float) -> Atoms:
+    """Values are those that `OneWay.band` refers to."""
+    boxes, lists = Boxes(design, budget, whole=True), Lists(design, budget)
+    if (plan := boxes.plan()) and plan.seconds <= seconds and 3 * plan.memory <= budget.memory:
+        return boxes.distribution()
+    if (route := lists.route()) and route.seconds <= seconds:
+        return lists.distribution(seconds)
+    raise too_much_work()
 
 
 def _rounded_sum(design: Linear, budget: Budget) -> Distribution:
@@ -155,12 +179,12 @@ def _rounded_path(design: PathSum, budget: Budget) -> Distribution:
     nudge = 1e-3 / max(observed, 1)
     mean = float(np.diff(network.log_sums(np.array([-nudge, 0.0]), budget)[:, -1])[0]) / nudge
     grid = max(int(mean * math.sqrt(12 / network.stages) / _PICTURE_STEPS), 1)
-    side = open_side(replace(network, length=to_grid(network.length, grid)[0]), budget)
+    sweep = open_sweep(replace(network, length=to_grid(network.length, grid)[0]), budget)
     # Terms are never negative, so a sum past the edge of the picture stays there.
-    side = side._replace(high=np.minimum(side.high, int(max(12 * mean, 1.5 * observed) / grid)))
-    seconds, memory = (float(cost[-1]) for cost in sweep_costs(side))
+    sweep = sweep._replace(high=np.minimum(sweep.high, int(max(12 * mean, 1.5 * observed) / grid)))
+    seconds, memory = (float(cost[-1]) for cost in sweep_costs(sweep))
     if seconds > _MOST_SECONDS:
         raise too_much_work()
     budget.claim(memory + network.nbytes)
-    atoms = shift_distribution(side, budget)
+    atoms = shift_distribution(sweep, budget)
     return Distribution(atoms.values * (grid * unit), atoms.mass, rounded=True)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from permtest_cli.analyses import analyse
 from permtest_cli.data.dataset import Dataset
@@ -15,11 +14,17 @@ from permtest_cli.data.readers.source import load
 from permtest_cli.errors import DataError, PermtestError, UsageError
 from permtest_cli.exact.budget import Resources
 from permtest_cli.limits import MAX_NESTING
+from permtest_cli.page import Page
 from permtest_cli.report.files import check_destination, write_whole
 from permtest_cli.report.listing import listing_text
 from permtest_cli.report.text import printable
-from permtest_cli.result import Field, Page, Result, Table
-from permtest_cli.settings import PitmanIndependentSettings, PitmanPairedSettings, ReadOptions
+from permtest_cli.result import Field, Result, Table
+from permtest_cli.settings import (
+    PitmanIndependentSettings,
+    PitmanPairedSettings,
+    ReadOptions,
+    Settings,
+)
 
 COMMANDS = {
     "USE": ("file", "Choose the data file (.SYS by default)"),
@@ -34,12 +39,17 @@ COMMANDS = {
     "QUIT": ("", "Stop"),
 }
 
+_DATA_SUFFIXES = (".sys", ".syd", ".csv", ".sas7bdat", ".xpt", ".sav", ".dta", ".xlsx")
 _LINE = re.compile(r"([A-Za-z]*)(.*)", re.DOTALL)
 _NAMES = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,*]+)""")
 
 
-class ScriptError(PermtestError):
+class _PlacedDataError(DataError):
     """An error that already names its line."""
+
+
+class _PlacedUsageError(UsageError):
+    """The same, for wrong usage."""
 
 
 @dataclass
@@ -50,7 +60,7 @@ class Session:
     """
 
     emit: Callable[[Result], None]
-    shared: dict[str, Any]
+    shared: Settings
     reading: ReadOptions
     resources: Resources
     inputs: list[Path] = field(default_factory=list)
@@ -68,16 +78,7 @@ class Session:
                 "SUBMIT itself?"
             )
         self.inputs.append(path)
-        if path.suffix.lower() in (
-            ".sys",
-            ".syd",
-            ".csv",
-            ".sas7bdat",
-            ".xpt",
-            ".sav",
-            ".dta",
-            ".xlsx",
-        ):
+        if path.suffix.lower() in _DATA_SUFFIXES:
             raise UsageError(f"{path} is a data file, not a file of commands. Choose it with USE.")
         loaded = load(str(path))
         text = decode(loaded.name, loaded.content, None).text.lstrip("\ufeff").partition("\x1a")[0]
@@ -99,12 +100,11 @@ class Session:
             try:
                 if not self.finished:
                     self.execute(line)
-            except ScriptError:
+            except (_PlacedDataError, _PlacedUsageError):
                 raise
             except PermtestError as error:
-                placed = ScriptError(f"{place} {number}: {error}")
-                placed.exit_status = error.exit_status
-                raise placed from error
+                placed = _PlacedUsageError if isinstance(error, UsageError) else _PlacedDataError
+                raise placed(f"{place} {number}: {error}") from error
 
     def execute(self, line: str) -> None:
         command, rest = _parsed(line)
@@ -160,19 +160,16 @@ class Session:
         dataset, paired = self._data(), command == "PAIRED"
         if len(names) not in ((1, 2) if paired else (2,)) or (paired and starred):
             raise UsageError(f"Write it as: {command} {COMMANDS[command][0]}")
+        settings: Settings
         if paired:
             settings = PitmanPairedSettings(
-                variable=names[0], minus=names[1] if names[1:] else None, **self.shared
+                variable=names[0], minus=names[1] if names[1:] else None
             )
-            self._deliver(analyse(dataset, settings, self.resources))
         else:
-            groups = PitmanIndependentSettings(
-                variable=names[0],
-                class_variable=names[1],
-                dispersion=command == "DISPERSION",
-                **self.shared,
+            settings = PitmanIndependentSettings(
+                variable=names[0], class_variable=names[1], dispersion=command == "DISPERSION"
             )
-            self._deliver(analyse(dataset, groups, self.resources))
+        self._deliver(analyse(dataset, settings.sharing(self.shared), self.resources))
 
     def _show(self, name: str, title: str, rows: list[dict[str, str]]) -> None:
         fields = [Field(column, column) for column in (rows[0] if rows else ())]

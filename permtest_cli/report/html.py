@@ -10,7 +10,7 @@ from permtest_cli.report.sections import Grid, sections
 from permtest_cli.report.text import printable
 from permtest_cli.result import Result
 
-_HEAD = """<!DOCTYPE html>
+_PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -18,23 +18,29 @@ _HEAD = """<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>permtest {command}</title>
-<style>
-body {{ font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-  max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }}
-h2 {{ font-size: 1.25rem; text-align: center; margin: 2.5rem 0 1rem; color: #123a63; }}
-h3 {{ font-size: 1rem; text-align: center; margin: 1.8rem 0 .5rem; }}
-.table {{ overflow-x: auto; margin-top: .8rem; break-inside: avoid; }}
-table {{ border-collapse: collapse; margin: 0 auto; font-variant-numeric: tabular-nums;
-  border-top: 2px solid #444; border-bottom: 2px solid #444; }}
-th, td {{ padding: .2rem .8rem; text-align: right; white-space: nowrap; }}
-thead th {{ border-bottom: 1px solid #444; vertical-align: bottom; }}
-tbody th {{ padding-top: .6rem; }}
-.left, tbody th {{ text-align: left; }}
-.footnote {{ text-align: center; font-size: .85rem; color: #555; margin: .3rem 0; }}
-img {{ display: block; width: 42rem; max-width: 100%; margin: 2rem auto; }}
-</style>
+{style}
 </head>
-<body>"""
+<body>
+{body}
+</body>
+</html>
+"""
+# Every rule names our class, so that a notebook's own styles are left alone.
+_STYLE = """<style>
+.permtest { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+  max-width: 56rem; margin: 0 auto; padding: .5rem 1rem; overflow-wrap: anywhere; }
+.permtest h2 { font-size: 1.25rem; text-align: center; margin: 2.5rem 0 1rem; color: #123a63; }
+.permtest h3 { font-size: 1rem; text-align: center; margin: 1.8rem 0 .5rem; }
+.permtest .table { overflow-x: auto; margin-top: .8rem; break-inside: avoid; }
+.permtest table { border-collapse: collapse; margin: 0 auto; font-variant-numeric: tabular-nums;
+  color: inherit; border-top: 2px solid #444; border-bottom: 2px solid #444; }
+.permtest th, .permtest td { padding: .2rem .8rem; text-align: right; white-space: nowrap; }
+.permtest thead th { border-bottom: 1px solid #444; vertical-align: bottom; }
+.permtest tbody th { padding-top: .6rem; }
+.permtest .left, .permtest tbody th { text-align: left; }
+.permtest .footnote { text-align: center; font-size: .85rem; color: #555; margin: .3rem 0; }
+.permtest img { display: block; width: 42rem; max-width: 100%; margin: 2rem auto; }
+</style>"""
 
 
 class Picture(NamedTuple):
@@ -44,7 +50,17 @@ class Picture(NamedTuple):
 
 
 def html_text(result: Result, pictures: Sequence[Picture] = ()) -> str:
-    parts = [_HEAD.format(command=escape(result.command))]
+    body = _body(result, pictures)
+    return _PAGE.format(command=escape(result.command), style=_STYLE, body=body)
+
+
+def html_fragment(result: Result, pictures: Sequence[Picture] = ()) -> str:
+    """For a page that someone else makes, such as a notebook."""
+    return f"{_STYLE}\n{_body(result, pictures)}"
+
+
+def _body(result: Result, pictures: Sequence[Picture]) -> str:
+    parts = ['<div class="permtest">']
     waiting = list(pictures)
     for section in sections(result.tables):
         if section.heading:
@@ -57,7 +73,7 @@ def html_text(result: Result, pictures: Sequence[Picture] = ()) -> str:
     if result.notes:
         items = (f"<li>{escape(printable(note))}</li>" for note in result.notes)
         parts += ["<h2>Notes</h2>", "<ul>", *items, "</ul>"]
-    return "\n".join([*parts, "</body>", "</html>", ""])
+    return "\n".join([*parts, "</div>"])
 
 
 def _table(grid: Grid) -> Iterator[str]:

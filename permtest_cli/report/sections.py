@@ -5,8 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from permtest_cli.cells import Style
+from permtest_cli.page import Page
 from permtest_cli.report.text import printable
-from permtest_cli.result import Page, Table
+from permtest_cli.result import Table
 
 
 class Grid(NamedTuple):

@@ -5,7 +5,8 @@ import math
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +23,8 @@ class Format(NamedTuple):
     """`name` matches the names that the format can hold, as `name_rule` says in words."""
 
     title: str
-    library_name: str
+    write: Callable[..., None]
+    read: Callable[..., tuple[Any, Any]]
     name: str
     name_rule: str
     largest: float = math.nextafter(math.nextafter(sys.float_info.max, 0), 0)
@@ -35,17 +37,29 @@ _SAS_RULE = "up to 32 ASCII letters, digits or _, no digit first, and no reserve
 _STATA_WORDS = "_all|_b|byte|_coef|_cons|double|float|if|in|int|long|_n|_N|_pi|_pred|_rc|_skip"
 _FORMATS = {
     # IBM floats reach 7e75, but the library takes those above 16**62 for infinite.
-    ".xpt": Format("SAS transport", "xport", _SAS_NAME, _SAS_RULE, 4e74, 1e-78),
-    ".sas7bdat": Format("SAS", "sas7bdat", _SAS_NAME, _SAS_RULE),
+    ".xpt": Format(
+        "SAS transport",
+        pyreadstat.write_xport,
+        pyreadstat.read_xport,
+        _SAS_NAME,
+        _SAS_RULE,
+        4e74,
+        1e-78,
+    ),
+    ".sas7bdat": Format(
+        "SAS", pyreadstat.write_sas7bdat, pyreadstat.read_sas7bdat, _SAS_NAME, _SAS_RULE
+    ),
     ".sav": Format(
         "SPSS",
-        "sav",
+        pyreadstat.write_sav,
+        pyreadstat.read_sav,
         r"(?i)(?!(ALL|AND|BY|EQ|GE|GT|LE|LT|NE|NOT|OR|TO|WITH)$)(?!\d)\w[\w.@#$]{0,63}(?<!\.)",
         "up to 64 letters, digits or _ . @ # $, a letter first, and no reserved word",
     ),
     ".dta": Format(
         "Stata",
-        "dta",
+        pyreadstat.write_dta,
+        pyreadstat.read_dta,
         rf"(?!({_STATA_WORDS}|strL|str\d+|using|with)$)(?!\d)\w{{1,32}}",
         "up to 32 letters, digits or _, no digit first, and no reserved word",
         largest=8.98e307,
@@ -64,18 +78,18 @@ def stat_file(path: Path, rows: Sequence[Row], names: Sequence[str]) -> tuple[by
     stored = _stored_names(path, form, names, notes)
     columns = {name: _column(path, form, name, [row.get(name) for row in rows]) for name in names}
     _fit_numbers(path, form, columns, notes)
-    options: dict[str, Any] = {"column_labels": list(names)} if stored != list(names) else {}
-    if form.library_name in ("xport", "sas7bdat"):
-        options["table_name"] = _member_name(path)
-    if form.library_name == "xport":
+    write = partial(form.write, column_labels=None if stored == list(names) else list(names))
+    if form.write in (pyreadstat.write_xport, pyreadstat.write_sas7bdat):
+        write = partial(write, table_name=_member_name(path))
+    if form.write is pyreadstat.write_xport:
         fits = max(map(len, names)) <= _V5_NAME and max(map(_width, columns.values())) <= _V5_TEXT
-        options["file_format_version"] = 5 if fits else 8
+        write = partial(write, file_format_version=5 if fits else 8)
         if not fits:
             notes.append(
                 f"{path} is a version 8 transport file, because version 5 cannot hold its long "
                 "names or text. SAS reads it with %XPT2LOC, not with the XPORT engine."
             )
-    return _written(path, form, dict(zip(stored, columns.values(), strict=True)), options), notes
+    return _written(path, form, dict(zip(stored, columns.values(), strict=True)), write), notes
 
 
 def check_names(path: Path, names: Sequence[str]) -> None:
@@ -161,17 +175,19 @@ def _fit_numbers(
 
 
 def _written(
-    path: Path, form: Format, columns: dict[str, np.ndarray], options: dict[str, Any]
+    path: Path,
+    form: Format,
+    columns: dict[str, np.ndarray],
+    write: Callable[[pd.DataFrame, str], None],
 ) -> bytes:
     """The library's file, once it has been seen to read back as it was meant."""
     frame = pd.DataFrame({name: pd.Series(v, dtype=v.dtype) for name, v in columns.items()})
     try:
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder, "draft")
-            getattr(pyreadstat, f"write_{form.library_name}")(frame, str(draft), **options)
+            write(frame, str(draft))
             content = draft.read_bytes()
-        read = getattr(pyreadstat, f"read_{form.library_name}")
-        back, _ = read(io.BytesIO(content), output_format="dict")
+        back, _ = form.read(io.BytesIO(content), output_format="dict")
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OSError) as error:
         raise DataError(f"Cannot write {path}: {error}. Write .csv or .json instead.") from error
     for name, values in columns.items():

@@ -81,7 +81,7 @@ def test_other_formats_are_refused_by_name(read, content, words):
         read(content)
 
 
-@pytest.mark.parametrize("content", [b"1\n" * 600, gzip.compress(b"1\n" * 600), zipped("a.csv")])
+@pytest.mark.parametrize("content", [b"1\n" * 600, gzip.compress(b"1\n" * 600, mtime=0), zipped("a.csv")])
 def test_the_size_limit_holds_packed_or_unpacked(read, monkeypatch, content):
     monkeypatch.setattr(limits, "MAX_INPUT_BYTES", 1000)
     with pytest.raises(DataError, match="over the input limit"):
@@ -114,7 +114,7 @@ def test_each_binary_sample_matches_its_csv_file(binary, text):
 def test_libraries_load_only_when_needed():
     program = f"""
 import sys
-from permtest_cli.data.readers import names, read_dataset
+from permtest_cli.data.readers import read_dataset
 assert "numpy" not in sys.modules
 read_dataset({str(SAMPLES / "react.csv")!r})
 assert not {{"pandas", "pyreadstat", "charset_normalizer"}} & set(sys.modules)

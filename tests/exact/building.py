@@ -5,9 +5,11 @@ from fractions import Fraction
 import numpy as np
 
 from permtest_cli.exact.budget import Budget, Resources
-from permtest_cli.exact.designs import k_samples
-from permtest_cli.exact.lengths import Scores
-from permtest_cli.exact.linear import sign_flips, two_samples
+from permtest_cli.exact.designs.lengths import Scores
+from permtest_cli.exact.designs.linear import sign_flips, two_samples
+from permtest_cli.exact.designs.one_way import k_samples
+from permtest_cli.exact.p_values import exact_p_values
+from permtest_cli.exact.solvers.registry import ALL_SOLVERS
 
 
 def budget(**resources):
@@ -41,3 +43,18 @@ def strata(pairs, rational=True):
 def classes(members, rational=True):
     values, counts = table(*members)
     return k_samples(as_scores(values, rational), counts)
+
+
+def only(*solvers):
+    """Forces these solvers, whatever the design."""
+    return ALL_SOLVERS._replace(sums=solvers, paths=solvers, one_way=solvers)
+
+
+def one_way_tail(design, solver):
+    found = exact_p_values(design, budget(), point=True, solvers=only(solver))
+    return found.right.value, found.point
+
+
+def name_of(value):
+    """Test ids that name a solver."""
+    return getattr(value, "__name__", "").rpartition(".")[2] or None

@@ -10,11 +10,23 @@ import pytest
 from scipy import stats
 
 from permtest_cli.exact.budget import TooLargeError
-from permtest_cli.exact.designs import Barrier
-from permtest_cli.exact.linear import Linear, Stratum
-from permtest_cli.exact.one_way.planner import one_way_tail
-from permtest_cli.exact.planner import SOLVERS, Accuracy, Planner
-from permtest_cli.exact.tails import exact_p_values, monte_carlo_hits
+from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.linear import Linear, Stratum
+from permtest_cli.exact.monte_carlo import monte_carlo_hits
+from permtest_cli.exact.p_values import exact_p_values
+from permtest_cli.exact.planning.plan import Accuracy
+from permtest_cli.exact.planning.planner import sum_tail
+from permtest_cli.exact.planning.problems import SumProblem
+from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
+from permtest_cli.exact.solvers.registry import ALL_SOLVERS
+from permtest_cli.exact.solvers.sums import (
+    convolution,
+    enclosure,
+    power_sums,
+    shift,
+    split,
+    transform,
+)
 from tests import oracle
 from tests.exact import building
 
@@ -61,31 +73,37 @@ def probes(shape):
     ("shape", "solver", "least_solved"),
     [
         *((shape, None, 11) for shape in SHAPES),
-        ("flips", "transform", 7),
-        ("flips", "shift", 11),
-        ("balanced", "transform", 5),
-        ("balanced", "shift", 11),
-        ("ordinal", "transform", 7),
-        ("ordinal", "split", 11),
-        ("few", "power sums", 4),
-        ("few", "shift", 11),
-        ("strata", "convolution", 10),
-        ("large strata", "convolution", 7),
+        ("flips", transform, 7),
+        ("flips", shift, 11),
+        ("balanced", transform, 5),
+        ("balanced", shift, 11),
+        ("ordinal", transform, 7),
+        ("ordinal", split, 11),
+        ("few", power_sums, 4),
+        ("few", shift, 11),
+        ("strata", convolution, 10),
+        ("large strata", convolution, 7),
     ],
+    ids=building.name_of,
 )
 def test_a_solver_is_accurate_or_declines(shape, solver, least_solved):
     solved = 0
     for design, value, reaching, point in probes(shape):
-        solvers = frozenset({solver}) if solver else SOLVERS
+        problem = SumProblem(
+            design=design,
+            low=value,
+            high=value,
+            budget=building.budget(),
+            accuracy=Accuracy(point=True),
+        )
         try:
-            tail = Planner(building.budget(), Accuracy(point=True), solvers).linear_tail(
-                design, value, value
-            )
+            tail = sum_tail(problem, [solver] if solver else ALL_SOLVERS.sums)
         except TooLargeError:
             continue
         assert (tail.beyond + tail.at, tail.at) == pytest.approx(
             (reaching, point), rel=1e-10, abs=0
         )
+        assert abs(tail.reaching - reaching) <= tail.error + 1e-12 * reaching
         solved += 1
     assert solved >= least_solved
 
@@ -122,8 +140,8 @@ def test_an_enclosure_holds_the_exact_value(seed):
         building.strata([(normal(4, 0.5), normal(5)) for _ in range(4)], rational=False),
     ][seed % 3]
     exact, bounded = (
-        exact_p_values(design, building.budget(), solvers=frozenset({solver}))
-        for solver in ("split", "enclose")
+        exact_p_values(design, building.budget(), solvers=building.only(solver))
+        for solver in (split, enclosure)
     )
     for side in ("left", "right", "two"):
         (low, high), p = getattr(bounded, side), getattr(exact, side).value
@@ -135,11 +153,11 @@ def test_one_way_solvers_agree(sizes, top):
     rng = random.Random(top)
     members = [[rng.randint(0, top - (i == 0)) for _ in range(n)] for i, n in enumerate(sizes)]
     design = building.classes(members)
-    names = ["dense", "sparse"] + ["by class"] * (top == 2)
-    dense, *others = (one_way_tail(design, building.budget(), frozenset({n}))[:2] for n in names)
+    names = [boxes, state_lists] + [by_class] * (top == 2)
+    dense, *others = (building.one_way_tail(design, n) for n in names)
     for other in others:
         assert other == pytest.approx(dense, rel=1e-11)
-    p = sum(dense)
+    p, _ = dense
     assert abs(monte_carlo_hits(design, 40_000, 1, building.budget()).right / 40_000 - p) < 0.01
 
 
@@ -163,8 +181,7 @@ def test_sweeps_that_stop_around_a_large_tie_group(sizes):
     rng = random.Random(len(sizes))
     members = [rng.choices(range(5), (1, 2, 9, 2, 1 + i), k=n) for i, n in enumerate(sizes)]
     dense, sparse = (
-        one_way_tail(building.classes(members), building.budget(), frozenset({name}))[:2]
-        for name in ("dense", "sparse")
+        building.one_way_tail(building.classes(members), name) for name in (boxes, state_lists)
     )
     assert sparse == pytest.approx(dense, rel=1e-11)
 

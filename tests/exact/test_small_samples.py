@@ -6,10 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from permtest_cli.exact.designs import Barrier
+from permtest_cli.exact.designs.barrier import Barrier
 from permtest_cli.exact.distribution import null_distribution
-from permtest_cli.exact.one_way.planner import one_way_tail
-from permtest_cli.exact.tails import exact_p_values, monte_carlo_hits
+from permtest_cli.exact.monte_carlo import monte_carlo_hits
+from permtest_cli.exact.p_values import exact_p_values
+from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
+from permtest_cli.exact.solvers.sums import (
+    convolution,
+    shift,
+    small_table,
+    split,
+)
 from tests import oracle
 from tests.exact import building
 
@@ -21,7 +28,9 @@ few = st.lists(values, min_size=1, max_size=3)
 
 
 def assert_agrees(design, expected, solver, rule="mean"):
-    found = exact_p_values(design, building.budget(), rule, point=True, solvers=frozenset({solver}))
+    found = exact_p_values(
+        design, building.budget(), rule, point=True, solvers=building.only(solver)
+    )
     got = found.left.value, found.right.value, found.two.value, found.point
     wanted = [expected[name] for name in ("left", "right", rule, "point")]
     assert got == pytest.approx(wanted, rel=1e-11, abs=0)
@@ -32,7 +41,7 @@ def scored(name, *classes):
     return [[next(pooled) for _ in members] for members in classes]
 
 
-@pytest.mark.parametrize("solver", ["table", "shift", "split"])
+@pytest.mark.parametrize("solver", [small_table, shift, split], ids=building.name_of)
 @given(
     signed=st.lists(values, min_size=1, max_size=11),
     rule=st.sampled_from(["mean", "double", "likelihood"]),
@@ -43,36 +52,36 @@ def test_sign_flips(solver, signed, rule):
     assert_agrees(building.flips(signed), expected, solver, rule)
 
 
-@pytest.mark.parametrize("solver", ["table", "shift", "split"])
+@pytest.mark.parametrize("solver", [small_table, shift, split], ids=building.name_of)
 @given(x=sample, y=sample, name=st.sampled_from(SCORES))
 def test_two_samples(solver, x, y, name):
-    name = "wilcoxon" if solver == "shift" and name in IRRATIONAL else name
+    name = "wilcoxon" if solver == shift and name in IRRATIONAL else name
     x, y = scored(name, x, y)
     expected = oracle.tails(oracle.subset_sums(x + y, len(x)), sum(x), oracle.NEAR)
     assert_agrees(building.strata([(x, y)], name not in IRRATIONAL), expected, solver)
 
 
-@pytest.mark.parametrize("solver", ["convolution", "shift", "split"])
+@pytest.mark.parametrize("solver", [convolution, shift, split], ids=building.name_of)
 @given(pairs=st.lists(st.tuples(few, few), min_size=2, max_size=4))
 def test_strata(solver, pairs):
     ways = oracle.convolved(oracle.subset_sums(x + y, len(x)) for x, y in pairs)
     expected = oracle.tails(ways, sum(sum(x) for x, _ in pairs))
     design = building.strata(pairs)
-    assert_agrees(design, expected, solver if len(design.strata) > 1 else "table")
+    assert_agrees(design, expected, solver if len(design.strata) > 1 else small_table)
 
 
-@pytest.mark.parametrize("solver", ["dense", "sparse", "by class"])
+@pytest.mark.parametrize("solver", [boxes, state_lists, by_class], ids=building.name_of)
 @given(
     classes=st.lists(few, min_size=3, max_size=4).filter(lambda c: sum(map(len, c)) <= 8),
     name=st.sampled_from(SCORES),
 )
 def test_one_way(solver, classes, name):
-    name = "wilcoxon" if solver == "dense" and name not in ("median", "ab") else name
+    name = "wilcoxon" if solver == boxes and name not in ("median", "ab") else name
     classes = scored(name, *classes)
     design = building.classes(classes, name not in IRRATIONAL)
-    tail = one_way_tail(design, building.budget(), frozenset({solver}))
+    p, _ = building.one_way_tail(design, solver)
     expected = oracle.upper_tail(oracle.one_way, classes, oracle.NEAR)
-    assert tail.beyond + tail.at == pytest.approx(expected, rel=1e-11)
+    assert p == pytest.approx(expected, rel=1e-11)
 
 
 @given(
@@ -102,7 +111,7 @@ def test_whole_distribution(x, y):
 def test_an_outlier_does_not_swallow_the_small_values(large):
     x, y, z = [1, 2, large], [3, 5, 6], [4, 9]
     expected = oracle.tails(oracle.subset_sums(x + y, 3), sum(x))
-    assert_agrees(building.strata([(x, y)]), expected, "table")
+    assert_agrees(building.strata([(x, y)]), expected, small_table)
     found = exact_p_values(building.classes([x, y, z]), building.budget())
     assert found.right.value == pytest.approx(oracle.upper_tail(oracle.one_way, [x, y, z]))
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from permtest_cli.analyses.approximations import clopper_pearson
+from permtest_cli.statistics.approximations import clopper_pearson
 from tests.printed import assert_printed, distribution, table
 
 ADVERTISING = "blocked @advertising.csv --class Method --var Sales --block Block"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from permtest_cli.analyses.approximations import normal_range_above
+from permtest_cli.statistics.approximations import normal_range_above
 from tests.printed import assert_printed, classes_csv
 
 

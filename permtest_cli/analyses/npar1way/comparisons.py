@@ -1,42 +1,52 @@
 """All pairs of classes, each ranked afresh: DSCF, and exact tests with Holm's adjustment."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
-from permtest_cli.analyses.approximations import normal_limits, normal_range_above
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.permutation import (
+    RULES,
+    PColumn,
+    limit_fields,
+    method_footnotes,
+)
 from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.permutation import RULES, permute
-from permtest_cli.analyses.sample import UnsuitableError
-from permtest_cli.analyses.scores import WILCOXON
-from permtest_cli.analyses.scoring import rank_scores
-from permtest_cli.analyses.sum_test import SumTest, class_sum_test
 from permtest_cli.cells import Cell, Style
 from permtest_cli.result import Field
+from permtest_cli.statistics.approximations import normal_range_above
+from permtest_cli.statistics.class_sums import rank_sum
+from permtest_cli.statistics.multiplicity import holm
+from permtest_cli.statistics.permutation import Estimate
+from permtest_cli.statistics.sample import UnsuitableError
+from permtest_cli.statistics.statistic import ScoreSum
+from permtest_cli.study.layout import Columns, as_rows
 
 _MOST_CLASSES = 200
 
 
-def _pairs(context: Context) -> Iterator[tuple[str, SumTest]]:
+class _Pair(NamedTuple):
+    name: str
+    naming: Naming
+    test: ScoreSum
+
+
+def _pairs(context: Context) -> Iterator[_Pair]:
     classes = len(context.sample.labels)
     if classes > _MOST_CLASSES:
         raise UnsuitableError(f"there are {classes:,} classes and the limit is {_MOST_CLASSES}")
     for first, second in combinations(range(classes), 2):
         pair = context.sample.pair(first, second)
-        name, ranks = " vs. ".join(pair.labels), rank_scores(WILCOXON, pair.ties.counts)
-        label = f"Rank sum of class {pair.labels[0]}"
-        yield (
-            name,
-            class_sum_test(
-                f"Pair{first + 1}v{second + 1}", f"rank-sum test of {name}", label, ranks, pair, 0
-            ),
-        )
+        name, label = " vs. ".join(pair.labels), f"Rank sum of class {pair.labels[0]}"
+        naming = Naming(f"Pair{first + 1}v{second + 1}", f"rank-sum test of {name}", label)
+        yield _Pair(name, naming, rank_sum(0, pair))
 
 
 def dscf(context: Context) -> None:
     rows: list[dict[str, Cell]] = []
     p_values = []
-    for name, test in _pairs(context):
+    for name, _, test in _pairs(context):
         z = value = p = None
         if test.sd:
             z = test.excess / test.sd
@@ -59,67 +69,32 @@ def dscf(context: Context) -> None:
 
 
 def pairwise(context: Context) -> None:
-    sheet, inference = context.sheet, context.sheet.settings.inference
-    found = [
-        (name, test, permute(sheet, test.statistic, normal_limits))
-        for name, test in _pairs(context)
-    ]
-    adjusted = holm([outcome.two.value for _, _, outcome in found])
-    rows: list[dict[str, Cell]] = [
-        {
-            "Comparison": name,
-            "Statistic": test.statistic.observed,
-            "Expected": test.mean,
-            "PValue": outcome.two.value,
-            "Holm": p,
-            "Method": outcome.method,
-        }
-        for (name, test, outcome), p in zip(found, adjusted, strict=True)
-    ]
-    fields = [
-        Field("Comparison", context.request.classes.name),
-        Field("Statistic", "Rank Sum\nof First", Style.SCORE),
-        Field("Expected", "Expected\nUnder H0", Style.SCORE),
-        Field("PValue", "Two-Sided\np", Style.P),
-        Field("Holm", "Holm-Adjusted\np", Style.P),
-        Field("Method", "Method"),
-    ]
-    if inference.monte_carlo:
-        level = f"{100 * (1 - inference.mc_alpha):g}%"
-        fields[1:4] = [
-            fields[3],
-            *(
-                Field(f"{end}CL", f"{level} {end}\nConf Limit", Style.P)
-                for end in ("Lower", "Upper")
-            ),
-        ]
-        for row, (_, _, outcome) in zip(rows, found, strict=True):
-            row["LowerCL"], row["UpperCL"] = outcome.two.limits or (None, None)
-    footnotes = [RULES[inference.two_sided]]
-    footnotes += next(
-        (outcome.footnotes(inference) for _, _, outcome in found if outcome.is_sampled), []
+    inference, pairs = context.inference, list(_pairs(context))
+    outcomes = [context.permute(pair.naming, pair.test) for pair in pairs]
+    p_values = [outcome.two.value for outcome in outcomes]
+    adjusted = holm(p_values)
+    columns: Columns = {
+        Field("Comparison", context.request.classes.name): [pair.name for pair in pairs],
+        Field("Statistic", "Rank Sum\nof First", Style.SCORE): [
+            pair.test.observed for pair in pairs
+        ],
+        Field("Expected", "Expected\nUnder H0", Style.SCORE): [pair.test.mean for pair in pairs],
+        Field("PValue", "Two-Sided\np", Style.P): p_values,
+        Field("Holm", "Holm-Adjusted\np", Style.P): adjusted,
+        Field("Method", "Method"): [outcome.method.value for outcome in outcomes],
+    }
+    fields, footnotes = list(columns), [RULES[inference.two_sided]]
+    if sampled := next((outcome for outcome in outcomes if outcome.is_sampled), None):
+        limits = zip(*(outcome.two.limits or (None, None) for outcome in outcomes), strict=True)
+        columns |= zip(limit_fields(inference, Style.P), limits, strict=True)
+        name, _, _, p, holm_p, method, lower, upper = columns
+        fields = [name, p, lower, upper, holm_p, method]
+        footnotes += method_footnotes(sampled, inference, {})
+    label = "Pairwise Rank-Sum Tests"
+    context.sheet.table(
+        "Pairwise", context.title(label), fields, as_rows(columns)[1], footnotes, label=label
     )
-    sheet.table(
-        "Pairwise",
-        context.title("Pairwise Rank-Sum Tests"),
-        fields,
-        rows,
-        footnotes,
-        label="Pairwise Rank-Sum Tests",
-    )
-    context.row["XP_HOLM_MIN"] = None
     smallest = min((p for p in adjusted if p is not None), default=None)
-    context.row["MCP_HOLM_MIN" if inference.monte_carlo else "XP_HOLM_MIN"] = smallest
-    if inference.monte_carlo:
+    PColumn.named("P_HOLM_MIN").fill(context.row, sampled or outcomes[0], Estimate(smallest))
+    if sampled:
         context.row.update(MC_N=inference.samples, MC_SEED=inference.seed)
-
-
-def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Each adjustment depends on all the p-values, so one missing leaves all of them missing."""
-    known = [p for p in p_values if p is not None]
-    adjusted: list[float | None] = [None] * len(p_values)
-    if len(known) == len(p_values):
-        running = 0.0
-        for place, index in enumerate(sorted(range(len(known)), key=known.__getitem__)):
-            adjusted[index] = running = max(running, min((len(known) - place) * known[index], 1.0))
-    return adjusted

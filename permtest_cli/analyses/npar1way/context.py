@@ -1,18 +1,22 @@
 """What the analyses of one variable in one BY group share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from permtest_cli.analyses.approximations import normal_limits
-from permtest_cli.analyses.permutation import Estimate, Outcome, Statistic, permute
-from permtest_cli.analyses.sample import Sample, UnsuitableError
-from permtest_cli.analyses.sheet import Line, Sheet
-from permtest_cli.analyses.study import Factor
-from permtest_cli.cells import Style
-from permtest_cli.exact.arrays import Floats, Ints
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.permutation import permute
+from permtest_cli.cells import Style, format_cell
+from permtest_cli.exact.numerics.arrays import Floats, Ints
 from permtest_cli.figures import ClassFigure
-from permtest_cli.settings import Npar1waySettings
+from permtest_cli.settings import Inference, Npar1waySettings
+from permtest_cli.statistics.approximations import normal_limits
+from permtest_cli.statistics.permutation import Outcome
+from permtest_cli.statistics.sample import Sample, UnsuitableError
+from permtest_cli.statistics.statistic import Statistic
+from permtest_cli.study.factors import Factor
+from permtest_cli.study.layout import Line
+from permtest_cli.study.sheet import ResultRow, Sheet
 
 
 class Request(NamedTuple):
@@ -26,16 +30,21 @@ class Request(NamedTuple):
     reference_level: int | None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     """`numbers` are the rows' observation numbers, and `levels` the factor level of each class."""
 
     sheet: Sheet
     request: Request
     sample: Sample
-    row: dict[str, Any]
+    row: ResultRow
     numbers: Ints
     levels: Sequence[int]
+    permuted: bool = False  # whether any analysis had an exact form
+
+    @property
+    def inference(self) -> Inference:
+        return self.sheet.settings.inference
 
     @property
     def two_classes(self) -> bool:
@@ -77,51 +86,17 @@ class Context:
         self.row.update({line.name: line.value for line in lines if line.name})
         return list(lines)
 
-    def permute(self, statistic: Statistic, method_column: str) -> Outcome:
-        outcome = permute(self.sheet, statistic, normal_limits)
-        outcome.fill_method(self.row, method_column, self.sheet.settings.inference)
-        return outcome
+    def permute(self, naming: Naming, statistic: Statistic) -> Outcome:
+        self.permuted = True
+        return permute(self.sheet, naming, statistic, limits=normal_limits)
 
-    def upper_p(self, statistic: Statistic, suffix: str) -> Outcome:
-        """The exact p-value of a statistic for which only large values are extreme."""
-        outcome = self.permute(statistic, f"METHOD_{suffix}")
-        outcome.fill(self.row, outcome.right, f"XP_{suffix}", f"MCP_{suffix}")
-        return outcome
-
-    def point_lines(
-        self, outcome: Outcome, tail: Estimate, label: str, point: str, mid: str
-    ) -> list[Line]:
-        """What POINT and MIDP add. The column names have a place for X or MC."""
-        inference, kind = self.sheet.settings.inference, "MC" if outcome.is_sampled else "X"
-        lines = [
-            Line(f"Point Pr = {label}", point.format(kind), outcome.point, Style.P, "PointProb")
-        ] * inference.point
-        lines += [
-            Line("Mid p-Value", mid.format(kind), outcome.mid_p(tail), Style.P, "MidP")
-        ] * inference.midp
-        return self.put(*lines)
-
-    def monte_carlo_table(
-        self, name: str, *estimates: tuple[str, str, Estimate], more: Sequence[Line] = ()
-    ) -> None:
-        """Each estimate comes with its heading and its column."""
-        inference, lines = self.sheet.settings.inference, []
-        level = f"{100 * (1 - inference.mc_alpha):g}%"
-        for heading, column, (value, limits) in estimates:
-            low, high = limits or (None, None)
-            lines += [
-                Line(heading),
-                Line("Estimate", column, value, Style.P if value else Style.FOUR),
-                Line(
-                    f"{level} Lower Conf Limit", f"{column}_LO", low, Style.P if low else Style.FOUR
-                ),
-                Line(f"{level} Upper Conf Limit", f"{column}_HI", high, Style.P),
-                Line(),
-            ]
-        lines += [*more, *[Line()] * bool(more)]
-        lines.append(Line("Number of Samples", "MC_N", inference.samples, Style.PLAIN))
-        lines.append(Line("Initial Seed", "MC_SEED", inference.seed, Style.PLAIN))
-        self.sheet.stacked(name, "Monte Carlo Estimates for the Exact Test", lines)
+    def insets(self, columns: Mapping[str, str]) -> list[str]:
+        """For a picture: those of the labelled p-value columns that have a value."""
+        return [
+            f"{label}  {format_cell(self.row[name], Style.P)}"
+            for label, name in columns.items()
+            if self.row.get(name)
+        ]
 
     def draw(
         self,
@@ -134,15 +109,8 @@ class Context:
         insets: Sequence[str] = (),
     ) -> None:
         with self.sheet.attempt(f"the picture {name}"):
+            classes = self.request.classes.name, sample.labels
             figure = kind(
-                name,
-                title,
-                self.sheet.page,
-                self.request.classes.name,
-                sample.labels,
-                axis,
-                values,
-                sample.table,
-                insets,
+                name, title, self.sheet.page, *classes, axis, values, sample.table, insets
             )
             self.sheet.figures.append(figure)

@@ -1,31 +1,52 @@
 """Which analyses a request means, and running them in the order of SAS's listing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib import import_module
+from functools import partial
+from typing import NamedTuple
 
+from permtest_cli.analyses.common.named_scores import SCORES, NamedScore
+from permtest_cli.analyses.npar1way.anova import anova
+from permtest_cli.analyses.npar1way.comparisons import dscf, pairwise
 from permtest_cli.analyses.npar1way.context import Context, Request
-from permtest_cli.analyses.npar1way.linear_rank import score_analysis
-from permtest_cli.analyses.scores import SCORES
-from permtest_cli.analyses.sheet import Sheet
-from permtest_cli.analyses.study import Cases, Study, factor, responses
+from permtest_cli.analyses.npar1way.deviations import ratio_of_mean_deviations
+from permtest_cli.analyses.npar1way.edf import edf
+from permtest_cli.analyses.npar1way.placements import effect_size, fligner_policello
+from permtest_cli.analyses.npar1way.score_tests import score_analysis
+from permtest_cli.analyses.npar1way.shift import location_shift
+from permtest_cli.analyses.npar1way.stratified import stratified_analyses
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.errors import UsageError
 from permtest_cli.result import Row
 from permtest_cli.settings import DEFAULT_ANALYSES, Npar1waySettings
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import factor
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study, responses
 
-# What each analysis is called in a note, and the module and function that do it.
-_OTHERS = {
-    "anova": ("the analysis of variance", "anova", "anova"),
-    "hl": ("the Hodges-Lehmann estimate", "shift", "location_shift"),
-    "fp": ("the Fligner-Policello test", "placements", "fligner_policello"),
-    "effect-size": ("the effect size", "placements", "effect_size"),
-    "dscf": ("the DSCF comparison", "comparisons", "dscf"),
-    "pairwise": ("the pairwise comparison", "comparisons", "pairwise"),
-    "rmd": ("the RMD test", "deviations", "ratio_of_mean_deviations"),
-    "edf": ("the EDF analysis", "edf", "edf"),
+
+class _Analysis(NamedTuple):
+    in_notes: str
+    run: Callable[[Context], None]
+
+
+def _of_score(named: NamedScore) -> _Analysis:
+    return _Analysis(f"the {named.name} analysis", partial(score_analysis, named))
+
+
+# In the order of the listing, where the shift follows the Wilcoxon test.
+_ANALYSES = {
+    "anova": _Analysis("the analysis of variance", anova),
+    "wilcoxon": _of_score(SCORES["wilcoxon"]),
+    "hl": _Analysis("the Hodges-Lehmann estimate", location_shift),
+    **{key: _of_score(named) for key, named in SCORES.items()},
+    "fp": _Analysis("the Fligner-Policello test", fligner_policello),
+    "effect-size": _Analysis("the effect size", effect_size),
+    "dscf": _Analysis("the DSCF comparison", dscf),
+    "pairwise": _Analysis("the pairwise comparison", pairwise),
+    "rmd": _Analysis("the RMD test", ratio_of_mean_deviations),
+    "edf": _Analysis("the EDF analysis", edf),
 }
-_ORDER = ("anova", "wilcoxon", "hl", *list(SCORES)[1:], *list(_OTHERS)[2:])
 _IMPLIED = {"ks": "edf", "cvm": "edf", "d": "edf", "hl": "wilcoxon"}
 _ADDITIONS = {"effect-size"}  # these do not replace the default analyses
 
@@ -56,16 +77,8 @@ def study(dataset: Dataset, settings: Npar1waySettings) -> Study:
         dataset, settings.variables, settings.selection, [settings.class_variable, *settings.strata]
     )
     factors = [classes, strata] if strata else [classes]
-    return Study(
-        "npar1way",
-        "The NPAR1WAY Procedure",
-        analysed,
-        factors,
-        _run,
-        request,
-        _notes(request),
-        _review,
-    )
+    run, notes = partial(_run, request), _notes(request)
+    return Study("npar1way", "The NPAR1WAY Procedure", analysed, factors, run, notes, _review)
 
 
 def _notes(request: Request) -> list[str]:
@@ -76,7 +89,7 @@ def _notes(request: Request) -> list[str]:
             f"{settings.align.replace('hl', 'Hodges-Lehmann estimate')} are "
             "tested unstratified, as in SAS. `permtest blocked --align` permutes within blocks."
         )
-    elif request.strata and (unstratified := request.analyses & _OTHERS.keys()):
+    elif request.strata and (unstratified := request.analyses & _ANALYSES.keys() - SCORES.keys()):
         notes.append(
             f"Only score tests are stratified; {', '.join(sorted(unstratified))} will "
             "ignore the strata."
@@ -104,7 +117,7 @@ def _review(rows: Sequence[Row]) -> list[str]:
     ]
 
 
-def _run(sheet: Sheet, cases: Cases, request: Request) -> None:
+def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
     settings = request.settings
     stratified = bool(request.strata) and not settings.align
     sample, levels = cases.sample(request.classes, settings.order, two=stratified)
@@ -113,22 +126,10 @@ def _run(sheet: Sheet, cases: Cases, request: Request) -> None:
         sample = replace(sample, ties=sample.ties.centred(cases.factors[1], settings.align))
     context = Context(sheet, request, sample, sheet.new_row(), cases.numbers, levels)
     if stratified:
-        from permtest_cli.analyses.npar1way.stratified import stratified_analyses
-
         stratified_analyses(context, cases.factors[1])
-    for key in _ORDER:
-        if key not in request.analyses or (stratified and key in SCORES):
-            continue
-        if key in SCORES:
-            with sheet.attempt(f"the {SCORES[key].name} analysis"):
-                score_analysis(context, SCORES[key])
-        else:
-            what, module, function = _OTHERS[key]
-            with sheet.attempt(what):
-                getattr(import_module(f"{__package__}.{module}"), function)(context)
-    if (
-        request.exact
-        and sheet.complete
-        and not any("METHOD" in name or "HOLM" in name for name in context.row)
-    ):
+    for key, analysis in _ANALYSES.items():
+        if key in request.analyses and not (stratified and key in SCORES):
+            with sheet.attempt(analysis.in_notes):
+                analysis.run(context)
+    if request.exact and sheet.complete and not context.permuted:
         sheet.note("none of these analyses has an exact form here. Every score has one.")

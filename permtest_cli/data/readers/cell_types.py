@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from permtest_cli.data.dataset import listed
 from permtest_cli.data.readers import numerals
 from permtest_cli.data.spelling import Strays, Texts
 from permtest_cli.errors import UsageError
@@ -50,6 +51,13 @@ class CellTypes:
         self.given_mark = decimal_mark(self.options)
         self.declared = {text.strip() for text in self.options.na}
         self._codes = missing_codes(self.options)
+
+    def notes(self, source: str) -> list[str]:
+        return [
+            f"In {listed(where, 5)} of {source}, {assumption}. "
+            "If that is wrong, give the decimal mark with --decimal."
+            for assumption, where in self.assumptions.items()
+        ]
 
     def plain_numbers(self, cells: Sequence[str]) -> NDArray[np.float64] | None:
         """The quick way, for the usual column that leaves nothing to decide."""

@@ -6,7 +6,6 @@ pandas pads short rows and shifts long ones without a word, so it never sees eit
 import csv
 import io
 import re
-import warnings
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_uppercase
@@ -21,6 +20,7 @@ from permtest_cli.data.readers.dialect import Dialect
 from permtest_cli.data.readers.layout import Record
 from permtest_cli.data.readers.request import Request
 from permtest_cli.data.readers.table import Content
+from permtest_cli.quiet import caught_warnings
 
 _MISSING = ["", ".", "NA", "NaN", "nan", "N/A", "#N/A", *(f".{c}" for c in ascii_uppercase + "_")]
 _CELLS_PER_PASS = 4_000_000  # a cell held as text takes some 70 bytes
@@ -80,8 +80,7 @@ class PandasGrid:
                 yield position, frame[position].tolist()
 
     def _read(self, positions: list[int], **options: Any) -> pd.DataFrame:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # such columns are read again
+        with caught_warnings():  # of columns with mixed types, which are read again
             frame: pd.DataFrame = pd.read_csv(
                 io.BytesIO(self._content),
                 sep=self._delimiter,

@@ -1,15 +1,15 @@
 """Numbers stored in fewer than eight bytes, restored to the shortest decimal that gives them."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Numbers = NDArray[np.float64]
 
 _EXACT_POWERS = 22  # 1e22 is the last power of ten that a double holds
 
 
-def from_single(values: Numbers) -> Numbers:
-    distinct, index = np.unique(values.astype(np.float32), return_inverse=True)
+def from_single(values: Numbers, stored: DTypeLike = np.float32) -> Numbers:
+    distinct, index = np.unique(values.astype(stored), return_inverse=True)
     return distinct.astype(str).astype(float)[index]
 
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from permtest_cli.data.readers.encoding import codec_name
 from permtest_cli.data.readers.request import Request
 from permtest_cli.data.readers.stored import number_column, text_column
 from permtest_cli.errors import DataError
+from permtest_cli.quiet import caught_warnings
 
 FAILURES = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError)
 
@@ -118,8 +118,7 @@ class StatFile:
         )
 
     def _call(self, encoding: str | None, options: dict[str, Any]) -> tuple[Any, Any]:
-        with warnings.catch_warnings(record=True) as said:
-            warnings.simplefilter("always")
+        with caught_warnings() as said:
             result = self.reader(
                 io.BytesIO(self.request.content),
                 encoding=encoding,

@@ -78,11 +78,7 @@ class Table:
                     f"{place}: the row {label!r} was read as an observation. "
                     "If it is a summary, delete it and any like it, or exclude them with --where."
                 )
-        notes += [
-            f"In {listed(where, 5)} of {self.request.name}, {assumption}. "
-            "If that is wrong, give the decimal mark with --decimal."
-            for assumption, where in types.assumptions.items()
-        ]
+        notes += types.notes(self.request.name)
         details = {
             **details,
             "Decimal mark": " and ".join(

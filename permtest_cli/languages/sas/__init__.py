@@ -5,8 +5,7 @@ and `procedures` run those against `storage`. No statistics are computed here.
 """
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -38,10 +37,12 @@ def run_program(request: Request, resources: Resources, log: Writer) -> Outcome:
     if not text.strip():
         name = "standard input" if request.program == "-" else request.program
         raise DataError(f"The program in {name} is empty. Check the step that wrote it.")
-    with _room_to_nest():
-        Interpreter(session).run(MacroProcessor(session.symbols, session).statements(text))
-    for name, path in session.files.unused.items():
-        session.log.warning(None, f"--data {name}={path} was not used: no step read {name}.")
+    _make_room_to_nest()
+    Interpreter(session).run(MacroProcessor(session.symbols, session).statements(text))
+    for name in session.files.unused:
+        session.log.warning(
+            None, f"--data was given for {name}, but was not used: no step read {name}."
+        )
     if not session.step_number and not session.log.skips:
         session.log.warning(None, "The program has no DATA or PROC step.")
     result = combine("run", session.results)
@@ -50,12 +51,9 @@ def run_program(request: Request, resources: Resources, log: Writer) -> Outcome:
     return Outcome(result, session.log.skips, session.files.inputs)
 
 
-@contextmanager
-def _room_to_nest() -> Iterator[None]:
-    """The deepest expression in the deepest block needs more frames than Python allows unasked."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(before + 20 * MAX_NESTING)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
+def _make_room_to_nest() -> None:
+    """The deepest expression in the deepest block needs more frames than Python allows unasked.
+
+    The limit is never lowered again, since another thread may be relying on it.
+    """
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 20 * MAX_NESTING))

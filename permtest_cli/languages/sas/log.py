@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from permtest_cli.languages.sas.text.statement import Place
-from permtest_cli.result import Field, Page, Result, Row, Table
+from permtest_cli.page import Page
+from permtest_cli.result import Field, Result, Row, Table
 
 _MOST_NOTES = 50
 

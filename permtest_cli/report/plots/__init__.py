@@ -10,8 +10,6 @@ from permtest_cli.errors import UsageError
 if TYPE_CHECKING:
     from permtest_cli.figures import Figure
 
-PLOT_FORMATS = ("png", "svg", "pdf")
-
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:

@@ -2,12 +2,12 @@
 
 import io
 import textwrap
-import warnings
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
 
 from permtest_cli.figures import BoxPlot, EdfPlot, Figure, MedianPlot, NullDistribution
+from permtest_cli.quiet import caught_warnings
 from permtest_cli.report.plots.classes import box_plot, edf_plot, median_plot
 from permtest_cli.report.plots.null import null_plot
 from permtest_cli.report.plots.style import STYLE
@@ -19,8 +19,7 @@ _METADATA = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"Creation
 
 def render(figure: Figure, plot_format: str) -> tuple[bytes, list[str]]:
     """The file's content, and any notes."""
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
-        warnings.simplefilter("always")
+    with caught_warnings() as caught, matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
         canvas = Canvas(figsize=(6.8, 4.4), layout="constrained")
         axes = canvas.add_subplot()
         if isinstance(figure, NullDistribution):

@@ -1,9 +1,11 @@
 """PROC NPAR1WAY."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
-from permtest_cli.analyses.npar1way import output_columns
+from permtest_cli.analyses.npar1way.output_variables import output_columns
+from permtest_cli.choices import CENTRES, ORDERS, RANKS, WEIGHTS
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.procedures.analysis import NOT_RUN, analysed, output_of
 from permtest_cli.languages.sas.procedures.grouping import ready_to_group
@@ -15,7 +17,13 @@ from permtest_cli.languages.sas.storage.references import NUMBERED, Reference, r
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.variable_lists import Item, read_list
 from permtest_cli.result import Result, column_names
-from permtest_cli.settings import DEFAULT_ANALYSES, Inference, Npar1waySettings, Selection
+from permtest_cli.settings import (
+    DEFAULT_ANALYSES,
+    Inference,
+    Npar1waySettings,
+    Selection,
+    in_sas_range,
+)
 
 _LOCATION = ("wilcoxon", "median", "vw", "savage", "data")
 _SCALE = ("st", "ab", "klotz", "mood")
@@ -26,19 +34,24 @@ _SYNONYMS = {"normal": "vw", "ks": "edf"}
 # An option in parentheses belongs to one analysis, but a setting covers all that it can.
 _COVERED = {"adjust": (*_SCALE, "data"), "correct": ("wilcoxon", "st"), "refclass": ("hl", "fp")}
 
+V = TypeVar("V")
+
 
 class _Request:
-    """What the statements say. `fields` and `inference` hold the settings that they give."""
+    """What the statements say. `settings` and `inference` hold all that needs no data set."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.fields: dict[str, Any] = {}
-        self.inference: dict[str, Any] = {}
+        self.settings = Npar1waySettings(class_variable="")
+        self.inference = Inference()
         self.analyses: list[str] = []
         self.exact_tests: list[str] = []
         self.strata: list[Item] = []
         self.stratified: list[str] = []
-        self.own_options: dict[str, dict[str, Any]] = {}
+        # The options in parentheses, by the analysis that has them.
+        self.adjust: dict[str, bool] = {}
+        self.correct: dict[str, bool] = {}
+        self.refclass: dict[str, str | int | None] = {}
         self.outputs: list[tuple[Reference, list[str]]] = []
         self.noprint = self.wants_plots = False
 
@@ -47,21 +60,23 @@ class _Request:
             match option:
                 case "data":
                     self.source.data = read_reference(cursor.equals())
-                case "missing" | "adjust":
-                    self.fields[option] = True
+                case "missing":
+                    self.settings = replace(self.settings, missing=True)
+                case "adjust":
+                    self.settings = replace(self.settings, adjust=True)
                 case "noprint":
                     self.noprint = True
                 case "alpha":
-                    self.fields["alpha"] = _read_alpha(cursor)
+                    self.settings = replace(self.settings, alpha=_read_alpha(cursor))
                 case "correct":
-                    self.fields["correct"] = _read_correct(cursor)
+                    self.settings = replace(self.settings, correct=_read_correct(cursor))
                 case "order":
-                    self.fields["order"] = cursor.choice(option, ("data", "formatted", "internal"))
+                    self.settings = replace(self.settings, order=cursor.choice(option, ORDERS))
                 case "align":
                     cursor.choice(option, ("strata",))
                     centre = cursor.parenthesised().rest() if cursor.sees(r"\(") else "median"
-                    self.fields["align"] = Cursor(f"={centre}").choice(
-                        option, ("median", "mean", "hl")
+                    self.settings = replace(
+                        self.settings, align=Cursor(f"={centre}").choice(option, CENTRES)
                     )
                 case "plots" | "plot":
                     self.wants_plots = not cursor.sees(r"=\s*none\b")
@@ -72,36 +87,40 @@ class _Request:
     def read_exact(self, cursor: Cursor) -> None:
         tests = [self._read_analysis(option, cursor, _EXACT) for option in cursor.options("/")]
         self.exact_tests += ["ks" if test == "edf" else test for test in tests]
-        self.fields["exact"] = self.fields.get("exact") or not tests
+        self.settings = replace(self.settings, exact=self.settings.exact or not tests)
         cursor.take("/")
         for option in cursor.options():
             match option:
-                case "point" | "midp":
-                    self.inference[option] = True
+                case "point":
+                    self.inference = replace(self.inference, point=True)
+                case "midp":
+                    self.inference = replace(self.inference, midp=True)
                 case "maxtime":
-                    self.inference[option] = cursor.equals().number()
-                    if self.inference[option] <= 0:
+                    if (seconds := cursor.equals().number()) <= 0:
                         raise UsageError("MAXTIME= takes a positive number of seconds.")
+                    self.inference = replace(self.inference, maxtime=seconds)
                 case "alpha":
-                    self.inference["mc_alpha"] = min(max(_read_alpha(cursor), 0.0001), 0.9999)
+                    self.inference = replace(
+                        self.inference, mc_alpha=in_sas_range(_read_alpha(cursor))
+                    )
                 case "n":
-                    self.inference["samples"] = cursor.equals().count()
+                    self.inference = replace(self.inference, samples=cursor.equals().count())
                 case "seed":
                     seed = int(cursor.equals().number())
-                    self.inference["seed"] = seed if seed > 0 else None
+                    self.inference = replace(self.inference, seed=seed if seed > 0 else None)
                 case _ if option != "mc":
                     raise unsupported(f"The EXACT option {option.upper()}")
             if option in ("mc", "alpha", "n", "seed"):
-                self.inference["monte_carlo"] = True
+                self.inference = replace(self.inference, monte_carlo=True)
 
     def read_strata(self, cursor: Cursor) -> None:
         self.strata += read_list(cursor)
         cursor.take("/")
         for option in cursor.options():
             if option == "ranks":
-                self.fields[option] = cursor.choice(option, ("stratum", "overall"))
+                self.settings = replace(self.settings, ranks=cursor.choice(option, RANKS))
             elif option in ("weights", "weight"):
-                self.fields["weights"] = cursor.choice(option, ("stratum", "equal"))
+                self.settings = replace(self.settings, weights=cursor.choice(option, WEIGHTS))
             else:
                 self.stratified.append(self._read_analysis(option, cursor, _LOCATION))
 
@@ -117,7 +136,7 @@ class _Request:
     def requested(self) -> tuple[str, ...]:
         """None at all leaves the choice to the analysis, as on the command line."""
         analyses = self.analyses + self.stratified
-        if self.strata and analyses and not self.stratified and "align" not in self.fields:
+        if self.strata and analyses and not self.stratified and not self.settings.align:
             analyses.append("wilcoxon")
         exact = ["edf" if test == "ks" else test for test in self.exact_tests]
         implied = analyses + exact or list(("wilcoxon",) if self.strata else DEFAULT_ANALYSES)
@@ -126,16 +145,20 @@ class _Request:
         return tuple(dict.fromkeys(analyses))
 
     def settle_own_options(self) -> None:
-        for option, given in self.own_options.items():
-            default = self.fields.get(option, getattr(Npar1waySettings, option))
-            covered = {*self.requested(), *self.exact_tests} & {*_COVERED[option]}
-            values = {given.get(analysis, default) for analysis in covered}
-            if len(values) > 1:
-                names = " and ".join(sorted(map(str.upper, covered)))
-                raise unsupported(
-                    f"A different {option.upper()} for {names}", "Use a step for each."
-                )
-            self.fields[option] = next(iter(values), default)
+        self.settings = replace(
+            self.settings,
+            adjust=self._agreed("adjust", self.adjust, self.settings.adjust),
+            correct=self._agreed("correct", self.correct, self.settings.correct),
+            refclass=self._agreed("refclass", self.refclass, None),
+        )
+
+    def _agreed(self, option: str, given: Mapping[str, V], default: V) -> V:
+        covered = {*self.requested(), *self.exact_tests} & {*_COVERED[option]}
+        values = {given.get(analysis, default) for analysis in covered}
+        if len(values) > 1:
+            names = " and ".join(sorted(map(str.upper, covered)))
+            raise unsupported(f"A different {option.upper()} for {names}", "Use a step for each.")
+        return next(iter(values), default)
 
     def _read_analysis(self, word: str, cursor: Cursor, allowed: tuple[str, ...]) -> str:
         name = cursor.choice(word, ("data",)) if word == "scores" else _SYNONYMS.get(word, word)
@@ -146,12 +169,13 @@ class _Request:
         for option in inside.options():
             if name not in _COVERED.get(option, ()):
                 raise unsupported(f"{word.upper()}({option.upper()})")
-            value: object = True
-            if option == "correct":
-                value = _read_correct(inside)
-            elif option == "refclass":
-                value = inside.quoted() if inside.equals().sees("['\"]") else inside.count()
-            self.own_options.setdefault(option, {})[name] = value
+            if option == "adjust":
+                self.adjust[name] = True
+            elif option == "correct":
+                self.correct[name] = _read_correct(inside)
+            else:
+                is_label = inside.equals().sees("['\"]")
+                self.refclass[name] = inside.quoted() if is_label else inside.count()
         return name
 
 
@@ -167,7 +191,7 @@ def run_npar1way(step: Step, session: Session) -> None:
     )
     if not source.has("class"):
         raise UsageError("It needs a CLASS statement, to name the variable that forms the groups.")
-    if "align" in request.fields and not request.strata:
+    if request.settings.align and not request.strata:
         raise UsageError("ALIGN=STRATA needs a STRATA statement.")
     request.settle_own_options()
     member, result, lead = source.load(), NOT_RUN, ["_VAR_"]
@@ -178,7 +202,7 @@ def run_npar1way(step: Step, session: Session) -> None:
         classes = [settings.class_variable, *settings.strata]
         member = ready_to_group(member, classes, source, settings.missing)
         result, lead = analysed(member, settings, session), [*by, "_VAR_"]
-    if request.strata and "align" not in request.fields and {*request.analyses} & {*_SCORES}:
+    if request.strata and not request.settings.align and {*request.analyses} & {*_SCORES}:
         session.log.note(
             step.place,
             "With STRATA the score tests are stratified. SAS also gives those of the PROC "
@@ -194,7 +218,8 @@ def run_npar1way(step: Step, session: Session) -> None:
 
 def _settings(request: _Request, member: Member) -> Npar1waySettings:
     source = request.source
-    return Npar1waySettings(
+    return replace(
+        request.settings,
         class_variable=source.name("class", member) or "",
         variables=source.names("var", member),
         analyses=request.requested(),
@@ -203,9 +228,8 @@ def _settings(request: _Request, member: Member) -> Npar1waySettings:
         selection=Selection(
             by=source.by_keys(member), notsorted=source.notsorted, freq=source.name("freq", member)
         ),
-        inference=Inference(**request.inference),
+        inference=request.inference,
         layout=source.session.request.layout,
-        **request.fields,
     )
 
 

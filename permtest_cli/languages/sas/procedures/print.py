@@ -13,7 +13,8 @@ from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
 from permtest_cli.languages.sas.storage.references import read_reference
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
-from permtest_cli.result import Field, Page, Result, Table
+from permtest_cli.page import Page
+from permtest_cli.result import Field, Result, Table
 
 _LAYOUT_OPTIONS = (
     *("label", "l", "labels", "split", "s", "double", "d", "width", "heading", "h", "uniform"),

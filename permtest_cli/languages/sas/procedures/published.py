@@ -2,19 +2,18 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import cast, get_args
 
-from permtest_cli.analyses.scores import PAIRED_TESTS
+from permtest_cli.choices import ALTERNATIVES, PAIRED_TESTS
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.procedures.analysis import NOT_RUN, analysed, output_of
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
 from permtest_cli.languages.sas.storage.references import DatasetName, Reference, read_reference
-from permtest_cli.languages.sas.text.cursor import Cursor
+from permtest_cli.languages.sas.text.cursor import Cursor, W
 from permtest_cli.languages.sas.text.definitions import Macro
 from permtest_cli.languages.sas.text.scanner import Scanner
-from permtest_cli.settings import Alternative, PermtestSettings, SignedRankSettings
+from permtest_cli.settings import PermtestSettings, SignedRankSettings
 
 _SIGNEDRANK = Macro("signedrank", ("data", "var", "test", "alternative"), {"round": "4"})
 _PERMTEST = Macro("Permtest", ("data",))
@@ -27,7 +26,7 @@ _RESULTS = ("P_VALUE", "TEST_STATISTIC", "TOTAL_PERMS")
 def run_signedrank(step: Step, session: Session) -> None:
     given = _arguments(_SIGNEDRANK, step)
     test = _choice(given["test"] or "signed", (*_TESTS, "all"))
-    alternative = _choice(given["alternative"] or "two", get_args(Alternative))
+    alternative = _choice(given["alternative"] or "two", ALTERNATIVES)
     variable, digits = Cursor(given["var"]), Cursor(given.get("round") or "4")
     name, decimals = variable.name(), None if digits.take(r"none\b") else digits.count(least=0)
     variable.finish()
@@ -37,7 +36,7 @@ def run_signedrank(step: Step, session: Session) -> None:
         settings = SignedRankSettings(
             variable=member.column(name).name,
             tests=_TESTS if test == "all" else (test,),
-            alternative=cast(Alternative, alternative),
+            alternative=alternative,
             round=decimals,
         )
         result = analysed(member, settings, session)
@@ -66,7 +65,7 @@ def _arguments(macro: Macro, step: Step) -> dict[str, str]:
     for argument in Scanner(step.head.rest, step.place).arguments() or []:
         name, equals, value = argument.partition("=")
         arguments.append(
-            _PUBLISHED_NAMES.get(name.strip().lower() * bool(equals), name) + equals + value
+            f"{_PUBLISHED_NAMES.get(name.strip().lower(), name)}={value}" if equals else argument
         )
     return macro.given(arguments)
 
@@ -78,10 +77,11 @@ def _load(written: str, step: Step, session: Session) -> Member:
     return session.library.read(reference, step.place)
 
 
-def _choice(written: str, choices: Collection[str]) -> str:
+def _choice(written: str, choices: Collection[W]) -> W:
     value = written.strip(
         "'\" \N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}"
     ).lower()
-    if value not in choices:
-        raise UsageError(f"{written} is not one of {', '.join(map(repr, choices))}.")
-    return value
+    for choice in choices:
+        if choice == value:
+            return choice
+    raise UsageError(f"{written} is not one of {', '.join(map(repr, choices))}.")

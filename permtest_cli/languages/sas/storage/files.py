@@ -27,7 +27,7 @@ class Files:
         self.beside = Path(request.program).parent
         self.inputs = [Path(request.program), *request.data.values()]
         self.losses = Losses()
-        self.unused = dict(request.data)
+        self.unused = dict.fromkeys([*request.data, *request.tables])
         # Each FILENAME's path, and why it may not be used, if so.
         self.filerefs: dict[str, tuple[str, str | None]] = {}
         self._request = request

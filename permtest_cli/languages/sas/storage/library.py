@@ -112,7 +112,8 @@ class Library:
             self.lose(DatasetName("work", name.member), cause)
 
     def lose_all(self, cause: str) -> None:
-        for key in [*self._members, *(f"work.{name}" for name in self._request.data)]:
+        supplied = [*self._request.data, *self._request.tables]
+        for key in [*self._members, *(f"work.{name}" for name in supplied)]:
             self._losses.lose(key, cause)
         self.last = cause
 
@@ -132,12 +133,17 @@ class Library:
             return UNSEEN
         dataset = read_dataset(str(path), options)
         self._log.routine(f"Reading {path}.")
+        return self._from_dataset(dataset, place)
+
+    def _from_dataset(self, dataset: Dataset, place: Place) -> Member:
         for note in dataset.notes:
             self._log.note(place, note)
         columns, keys = [], set()
         for number, column in enumerate(dataset.columns, 1):
             if key_of(column.name) in keys:
-                self._log.note(place, f"{path} repeats the name {column.name}; it is VAR{number}.")
+                self._log.note(
+                    place, f"{dataset.source} repeats the name {column.name}; it is VAR{number}."
+                )
                 column = replace(column, name=f"VAR{number}")
             keys.add(key_of(column.name))
             columns.append(column)
@@ -157,7 +163,10 @@ class Library:
         self._losses.check(key, f"The data set {name}")
         if key not in self._members:
             short = name.member if name.library == "work" else str(name)
-            if path := self._files.supplied(short) or self._files.supplied(str(name)):
+            if (table := self._request.tables.get(short.lower())) is not None:
+                self._files.unused.pop(short.lower(), None)
+                self._members[key] = self._from_dataset(table, place)
+            elif path := self._files.supplied(short) or self._files.supplied(str(name)):
                 self._members[key] = self.from_file(self._files.reading(path), reading, place)
             elif name.library == "work":
                 made = [key[5:].upper() for key in self._members if key.startswith("work.")]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterator
+from typing import TypeVar
 
 from permtest_cli.data.expressions.parser import unquoted
 from permtest_cli.errors import UsageError
@@ -13,6 +14,9 @@ NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 FORMAT = r"(?:\$\s*)?[a-z_0-9]*+\.[0-9]*(?![\w.])"
 _MARKS = re.compile(rf"{QUOTED}|\w+|\S")
 _BLANKS = re.compile(r"\s*")
+
+
+W = TypeVar("W", bound=str)
 
 
 class Cursor:
@@ -103,12 +107,13 @@ class Cursor:
         self.equals()
         return self.quoted() if self.sees("['\"]") else self.expect(r"[^\s()=]+", "a value")
 
-    def choice(self, option: str, choices: Collection[str]) -> str:
+    def choice(self, option: str, choices: Collection[W]) -> W:
         value = self.setting().lower()
-        if value not in choices:
-            legal = ", ".join(choices).upper()
-            raise UsageError(f"{option.upper()}={value} is not supported. Use one of {legal}.")
-        return value
+        for choice in choices:
+            if choice == value:
+                return choice
+        legal = ", ".join(choices).upper()
+        raise UsageError(f"{option.upper()}={value} is not supported. Use one of {legal}.")
 
     def skip_value(self) -> None:
         """Passes whatever follows an option that has no effect here."""

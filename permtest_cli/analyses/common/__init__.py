@@ -1,0 +1,1 @@
+"""The tables, columns and notes that several commands have in common."""

@@ -1,0 +1,147 @@
+"""Running a permutation test for a sheet: its budget, notes, columns and footnotes."""
+
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import NamedTuple
+
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.null_figure import NullFigure
+from permtest_cli.cells import SMALLEST_P, Style
+from permtest_cli.exact.budget import NotComputedError
+from permtest_cli.exact.designs.linear import Linear
+from permtest_cli.result import Field
+from permtest_cli.settings import Inference
+from permtest_cli.statistics.approximations import clopper_pearson
+from permtest_cli.statistics.permutation import (
+    Estimate,
+    Limits,
+    Method,
+    Outcome,
+    Side,
+    exact_outcome,
+    sampled_outcome,
+)
+from permtest_cli.statistics.statistic import Statistic
+from permtest_cli.study.sheet import ResultRow, Sheet
+
+RULES = {
+    "mean": "Two-sided: outcomes at least as far from the mean.",
+    "double": "Two-sided: twice the smaller tail.",
+    "likelihood": "Two-sided: outcomes no likelier than the observed one.",
+}
+
+
+class PColumn(NamedTuple):
+    """The result columns of one p-value. An estimate never goes into the exact one."""
+
+    exact: str
+    sampled: str
+
+    @classmethod
+    def named(cls, stem: str, prefix: str = "") -> "PColumn":
+        return cls(f"{prefix}X{stem}", f"{prefix}MC{stem}")
+
+    def of(self, outcome: Outcome) -> str:
+        return self.sampled if outcome.is_sampled else self.exact
+
+    def fill(self, row: ResultRow, outcome: Outcome, estimate: Estimate) -> None:
+        name = self.of(outcome)
+        row[self.exact] = None
+        row[name] = estimate.value
+        if estimate.limits:
+            row[f"{name}_LO"], row[f"{name}_HI"] = estimate.limits
+
+
+def fill_method(row: ResultRow, name: str, outcome: Outcome, inference: Inference) -> None:
+    row[name] = outcome.method.value
+    if outcome.is_sampled:
+        row["MC_N"], row["MC_SEED"] = inference.samples, inference.seed
+
+
+def method_footnotes(
+    outcome: Outcome, inference: Inference, shown: Mapping[str, Estimate]
+) -> list[str]:
+    """How the p-values were obtained. `shown` has those in the table, by what to call them."""
+    match outcome.method:
+        case Method.NOT_COMPUTED:
+            return ["The exact p-value was not computed; see the notes."]
+        case Method.MONTE_CARLO:
+            return [f"Monte Carlo: {inference.samples} samples, seed {inference.seed}."]
+        case Method.EXACT:
+            return [f"Computed exactly, by the {outcome.solver} algorithm."]
+    intervals = [f"{name} {_outward(each.limits)}" for name, each in shown.items() if each.limits]
+    return ["Bounded: beyond exact reach, but proved to lie within", *intervals]
+
+
+def limit_fields(inference: Inference, style: Style) -> list[Field]:
+    """The confidence limits of a Monte Carlo estimate, as columns of a table."""
+    level = percent_confidence(inference.mc_alpha)
+    return [Field(f"{end}CL", f"{level} {end}\nConf Limit", style) for end in ("Lower", "Upper")]
+
+
+def percent_confidence(alpha: float) -> str:
+    return f"{100 * (1 - alpha):g}%"
+
+
+def permute(
+    sheet: Sheet,
+    naming: Naming,
+    statistic: Statistic,
+    *,
+    limits: Limits = clopper_pearson,
+    drawn: Side = Side.TWO,
+    exactly: bool = False,
+) -> Outcome:
+    """`drawn` is the tail that a picture shades. With `exactly`, nothing is sampled."""
+    inference = sheet.settings.inference
+    sampled = inference.monte_carlo and not exactly
+    design = None
+    try:
+        with sheet.budget(naming.test) as budget:
+            design = statistic.design()
+            if sampled:
+                outcome = sampled_outcome(design, statistic, inference, limits, budget)
+            else:
+                outcome = exact_outcome(design, statistic, inference, budget)
+    except (NotComputedError, MemoryError) as error:
+        reason = error if isinstance(error, NotComputedError) else "the machine ran out of memory"
+        what = "Monte Carlo estimate" if sampled else "exact p-value"
+        remedy = "Try a smaller --n with --mc." if sampled else "Use --mc to estimate it."
+        sheet.fall_short(f"the {what} of the {naming.test}", reason, remedy)
+        outcome = Outcome(Method.NOT_COMPUTED)
+    if isinstance(design, Linear):
+        exact = design.unrounded or design
+        outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
+    _note_shortcomings(sheet, naming, outcome)
+    if design is not None and (sheet.settings.figures or sheet.settings.distributions):
+        NullFigure(sheet, naming, statistic, design, outcome, drawn).add()
+    return outcome
+
+
+def note_constant(sheet: Sheet, naming: Naming) -> None:
+    sheet.note(
+        f"the statistic of the {naming.test} cannot vary, so its exact p-value is 1 and it has "
+        "no approximation."
+    )
+
+
+def _note_shortcomings(sheet: Sheet, naming: Naming, outcome: Outcome) -> None:
+    inference = sheet.settings.inference
+    if any(outcome.on(side).limits == (0.0, SMALLEST_P) for side in Side):
+        sheet.note(
+            f"a p-value of the {naming.test} is below 1e-300, which is reported as its bound."
+        )
+    wants_point = inference.point or inference.midp
+    if wants_point and outcome.method is Method.BOUNDED and outcome.point is None:
+        sheet.fall_short(
+            f"the point probability of the {naming.test}", "its p-value is only bounded"
+        )
+
+
+def _outward(limits: tuple[float, float]) -> str:
+    """Rounded so that the printed interval still holds the value."""
+    low, high = (
+        float(Context(6, rounding).create_decimal_from_float(limit))
+        for limit, rounding in zip(limits, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    )
+    return f"{low:.6g} to {high:.6g}"

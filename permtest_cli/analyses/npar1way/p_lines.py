@@ -1,0 +1,146 @@
+"""The p-value lines of NPAR1WAY's tables, and the output variables that they fill."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.permutation import (
+    PColumn,
+    fill_method,
+    method_footnotes,
+    percent_confidence,
+)
+from permtest_cli.analyses.npar1way.context import Context
+from permtest_cli.cells import Style
+from permtest_cli.statistics.approximations import doubled
+from permtest_cli.statistics.permutation import Estimate, Outcome
+from permtest_cli.statistics.statistic import Statistic
+from permtest_cli.study.layout import Line
+
+
+class PLine(NamedTuple):
+    """A permutation p-value with its label and its result column."""
+
+    label: str
+    column: str
+    estimate: Estimate
+
+    def line(self, wide: str = "", prefix: str = "") -> Line:
+        return Line(prefix + self.label, self.column, self.estimate.value, Style.P, wide)
+
+
+class Permuted(NamedTuple):
+    """`points` are the lines that POINT and MIDP add after the first of the p-values."""
+
+    outcome: Outcome
+    p_values: list[PLine]
+    points: list[Line]
+
+
+def upper_tail(
+    context: Context,
+    naming: Naming,
+    statistic: Statistic,
+    suffix: str,
+    *,
+    point_suffix: str = "",
+    mid_suffix: str = "",
+    label: str = "",
+) -> Permuted:
+    """For a statistic of which only large values are extreme. The caller stores the points."""
+    outcome, label = context.permute(naming, statistic), label or naming.statistic
+    fill_method(context.row, f"METHOD_{suffix}", outcome, context.inference)
+    column = PColumn.named(f"P_{suffix}")
+    column.fill(context.row, outcome, outcome.right)
+    point, mid = (
+        PColumn.named(f"PT_{point_suffix or suffix}"),
+        PColumn.named(f"MP_{mid_suffix or suffix}"),
+    )
+    points = _point_lines(context, outcome, outcome.right, label, point, mid)
+    return Permuted(outcome, [PLine(f"Pr >= {label}", column.of(outcome), outcome.right)], points)
+
+
+def both_tails(
+    context: Context,
+    outcome: Outcome,
+    suffix: str,
+    *,
+    right: bool,
+    symbol: str,
+    two_label: str,
+    prefix: str = "",
+) -> Permuted:
+    """The one-sided p-value on the side where the statistic fell, and the two-sided one."""
+    fill_method(context.row, f"{prefix}METHOD_{suffix}", outcome, context.inference)
+    left_column, right_column, two_column, point, mid = (
+        PColumn.named(f"{stem}_{suffix}", prefix) for stem in ("PL", "PR", "P2", "PT", "MP")
+    )
+    left_column.fill(context.row, outcome, Estimate() if right else outcome.left)
+    right_column.fill(context.row, outcome, outcome.right if right else Estimate())
+    two_column.fill(context.row, outcome, outcome.two)
+    if right:
+        one = PLine(f"One-Sided Pr >= {symbol}", right_column.of(outcome), outcome.right)
+    else:
+        one = PLine(f"One-Sided Pr <= {symbol}", left_column.of(outcome), outcome.left)
+    two = PLine(two_label, two_column.of(outcome), outcome.two)
+    points = _point_lines(context, outcome, one.estimate, symbol, point, mid)
+    return Permuted(outcome, [one, two], context.put(*points))
+
+
+def sided_footnotes(context: Context, found: Permuted) -> list[str]:
+    one, two = found.p_values
+    shown = {"one-sided": one.estimate, "two-sided": two.estimate}
+    return method_footnotes(found.outcome, context.inference, shown)
+
+
+def approximate_lines(
+    context: Context,
+    z: float | None,
+    above: Callable[[float], float],
+    stem: str,
+    suffix: str,
+    wide: str = "Prob",
+) -> list[Line]:
+    """The columns are such as PL_WIL for the stem P. Both one-sided ones exist; one is filled."""
+    left, right, two = (f"{stem}{side}_{suffix}" for side in "LR2")
+    label, one = (
+        ("One-Sided Pr > Z", right) if z is not None and z > 0 else ("One-Sided Pr < Z", left)
+    )
+    p = None if z is None else above(abs(z))
+    context.row[left] = context.row[right] = None
+    return context.put(
+        Line(label, one, p, Style.P, f"{wide}1"),
+        Line("Two-Sided Pr > |Z|", two, p and doubled(p), Style.P, f"{wide}2"),
+    )
+
+
+def monte_carlo_table(context: Context, name: str, *sampled: Permuted) -> None:
+    inference, lines = context.inference, []
+    level = percent_confidence(inference.mc_alpha)
+    for label, column, estimate in (p for each in sampled for p in each.p_values):
+        low, high = estimate.limits or (None, None)
+        lines += [
+            Line(label),
+            Line("Estimate", column, estimate.value, Style.P if estimate.value else Style.FOUR),
+            Line(f"{level} Lower Conf Limit", f"{column}_LO", low, Style.P if low else Style.FOUR),
+            Line(f"{level} Upper Conf Limit", f"{column}_HI", high, Style.P),
+            Line(),
+        ]
+    if points := [line for each in sampled for line in each.points]:
+        lines += [*points, Line()]
+    lines.append(Line("Number of Samples", "MC_N", inference.samples, Style.PLAIN))
+    lines.append(Line("Initial Seed", "MC_SEED", inference.seed, Style.PLAIN))
+    context.sheet.stacked(name, "Monte Carlo Estimates for the Exact Test", lines)
+
+
+def _point_lines(
+    context: Context, outcome: Outcome, tail: Estimate, symbol: str, point: PColumn, mid: PColumn
+) -> list[Line]:
+    lines = []
+    if context.inference.point:
+        lines.append(
+            Line(f"Point Pr = {symbol}", point.of(outcome), outcome.point, Style.P, "PointProb")
+        )
+    if context.inference.midp:
+        lines.append(Line("Mid p-Value", mid.of(outcome), outcome.mid_p(tail), Style.P, "MidP"))
+    return lines

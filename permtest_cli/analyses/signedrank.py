@@ -1,0 +1,188 @@
+"""One sample or paired differences: signed-rank, Pratt, original data, sign and Munzel-Brunner."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.shift import check_against_test, report_shift
+from permtest_cli.analyses.common.sum_test import report_sum
+from permtest_cli.cells import Style
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.decimals import Decimals
+from permtest_cli.errors import DataError, UsageError
+from permtest_cli.exact.designs.lengths import Scores
+from permtest_cli.settings import SignedRankSettings
+from permtest_cli.statistics.hodges_lehmann import paired_shifts
+from permtest_cli.statistics.paired import (
+    Magnitudes,
+    positive_sum,
+    rank_biserial,
+    rank_differences,
+    ranks_with_zeros,
+    ranks_without_zeros,
+    share_positive,
+    signs,
+    sizes_themselves,
+)
+from permtest_cli.statistics.permutation import Outcome
+from permtest_cli.statistics.sample import Ties
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.layout import Line
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Response, Study, response
+
+_JUDGEMENTS = {"+": 1.0, "-": -1.0, "\N{MINUS SIGN}": -1.0, "\N{EN DASH}": -1.0, "0": 0.0}
+_NO_JUDGEMENT = ("", ".", "NA")
+
+
+class PairedTest(NamedTuple):
+    """`correction` is half the spacing of untied sums, for the normal approximation."""
+
+    naming: Naming
+    title: str
+    scoring: Callable[[Magnitudes], Scores]
+    correction: float = 0.5
+
+
+SIGNED = PairedTest(
+    Naming("SignedRank", "signed-rank test", "sum of positive ranks"),
+    "Wilcoxon Signed-Rank Test",
+    ranks_without_zeros,
+)
+PRATT = PairedTest(
+    Naming("Pratt", "Pratt test", "sum of positive ranks"),
+    "Pratt's Signed-Rank Test",
+    ranks_with_zeros,
+)
+ORIGINAL = PairedTest(
+    Naming("Original", "test on the original data", "sum of positive differences"),
+    "Permutation Test on the Original Data",
+    sizes_themselves,
+    correction=0.0,
+)
+SIGN = PairedTest(Naming("Sign", "sign test", "number of positive differences"), "Sign Test", signs)
+MUNZEL_BRUNNER = PairedTest(
+    Naming("MunzelBrunner", "Munzel-Brunner test", "sum of positive rank differences"),
+    "Munzel-Brunner Paired Rank Test",
+    sizes_themselves,
+)
+_TESTS = {
+    "signed": SIGNED,
+    "pratt": PRATT,
+    "original": ORIGINAL,
+    "sign": SIGN,
+    "munzel-brunner": MUNZEL_BRUNNER,
+}
+
+
+def study(dataset: Dataset, settings: SignedRankSettings) -> Study:
+    if "munzel-brunner" in settings.tests and settings.minus is None:
+        raise UsageError(
+            "munzel-brunner ranks both members of each pair. Name the second with --minus."
+        )
+    analysed = _judgements(dataset, settings) or response(
+        dataset, settings.variable, settings.minus
+    )
+    return Study(
+        "signedrank", "Exact Tests for Paired Data", [analysed], [], partial(_run, settings)
+    )
+
+
+def _run(settings: SignedRankSettings, sheet: Sheet, cases: Cases) -> None:
+    values = cases.differences(settings.mu0)
+    outcomes = {key: _test(key, values, settings, sheet, cases) for key in settings.tests}
+    if settings.effect_size:
+        _effect_size(sheet, Magnitudes.of(values, cases.weights), settings)
+    if settings.hl:
+        title = "Hodges-Lehmann Estimate of the Median Difference"
+        shifts = partial(paired_shifts, Ties.of(values, cases.weights), settings.mu0)
+        interval = report_shift(sheet, shifts, title, "signed-rank")
+        for key in ("signed", "pratt"):
+            check_against_test(sheet, interval, outcomes.get(key), settings.mu0)
+
+
+def _test(
+    key: str, values: Decimals, settings: SignedRankSettings, sheet: Sheet, cases: Cases
+) -> Outcome | None:
+    kind, row = _TESTS[key], sheet.new_row(TEST=key)
+    if kind is MUNZEL_BRUNNER:
+        first, second = cases.columns
+        values = rank_differences(first, second, cases.weights, settings.mu0)
+    elif kind is ORIGINAL and settings.round is not None:
+        values = _rounded(values, settings.round, sheet, cases)
+    sizes = Magnitudes.of(values, cases.weights)
+    sheet.check_near_ties(sizes.ties)
+    if kind is SIGNED and sizes.zeros and "pratt" not in settings.tests:
+        sheet.note(
+            f"the signed test drops zero differences ({sizes.zeros:,} here); the test "
+            "pratt ranks them."
+        )
+    if settings.correct and not kind.correction:
+        sheet.note(f"the {kind.naming.test} takes no continuity correction.")
+    counts = [
+        Line("Observations", "N", int(cases.weights.sum()), Style.PLAIN),
+        Line("Non-zero differences", "N_NONZERO", int(sizes.nonzero.sum()), Style.PLAIN),
+    ]
+    subject = cases.response if settings.minus else f"Variable {cases.response}"
+    title = f"{kind.title} for {subject}"
+    if settings.mu0:
+        title += f"\nH0: Location = {settings.mu0:.15g}"
+    with sheet.attempt(f"the {kind.naming.test}"):
+        test = positive_sum(kind.scoring, sizes)
+        if settings.correct:
+            test = replace(test, correction=kind.correction)
+        return report_sum(
+            sheet, row, kind.naming, test, title, counts, alternative=settings.alternative
+        )
+    return None
+
+
+def _rounded(values: Decimals, places: int, sheet: Sheet, cases: Cases) -> Decimals:
+    kept = values.rounded(places)
+    if changed := int(cases.weights[kept.units != values.units].sum()):
+        sheet.note(
+            f"rounding to {places} decimals changed {changed:,} of the values for the test "
+            "original. --round none keeps every digit."
+        )
+    return kept
+
+
+def _effect_size(sheet: Sheet, sizes: Magnitudes, settings: SignedRankSettings) -> None:
+    superiority, zero = share_positive(sizes), f"{settings.mu0:.15g}"
+    lines = [Line(f"P(D > {zero}) + P(D = {zero}) / 2", "PROB_SUPERIOR", superiority)]
+    for row in sheet.rows:
+        kind, zeros = (PRATT, "ranked") if row["TEST"] == "pratt" else (SIGNED, "dropped")
+        label = "Rank-biserial correlation" + (f", zeros {zeros}" if sizes.zeros else "")
+        line = Line(label, "RANK_BISERIAL", rank_biserial(kind.scoring, sizes))
+        row |= {"PROB_SUPERIOR": superiority, line.name: line.value}
+        if line not in lines:
+            lines.append(line)
+    sheet.stacked("EffectSize", "Effect Size", lines, footnotes=[f"D is {sheet.page.variable}."])
+
+
+def _judgements(dataset: Dataset, settings: SignedRankSettings) -> Response | None:
+    """A column of +, - and 0 as numbers; None if it is not such a column."""
+    column = dataset.column(settings.variable)
+    if column.is_numeric or settings.minus:
+        return None
+    texts = [text.strip() for text in column.values.tolist()]
+    judged = [text for text in texts if text in _JUDGEMENTS]
+    if 2 * len(judged) <= sum(map(bool, texts)) or set(judged) == {"0"}:
+        return None
+    for row, text in enumerate(texts):
+        if text not in _JUDGEMENTS and text not in _NO_JUDGEMENT:
+            raise DataError(
+                f"{dataset.source}, {column.place(row)}: column {column.name} has "
+                f"{text[:40]!r} among "
+                "its judgements. Write each as +, - or 0, or declare it missing with --na."
+            )
+    if settings.tests != ("sign",) or settings.mu0 or settings.hl:
+        raise DataError(
+            f"{dataset.source}: column {column.name} holds +, - and 0, which have no size. "
+            "Use the test sign, without --mu0 or --hl."
+        )
+    return Response(column.name, (np.array([_JUDGEMENTS.get(text, np.nan) for text in texts]),))

@@ -1,0 +1,31 @@
+"""The words that options take. The command line lists them in --help, so this stays light."""
+
+from typing import Literal, get_args
+
+TwoSided = Literal["mean", "double", "likelihood"]
+Alternative = Literal["two", "greater", "less", "all"]
+Weights = Literal["stratum", "equal"]
+Order = Literal["data", "formatted", "internal"]
+Ranks = Literal["stratum", "overall"]
+Centre = Literal["median", "mean", "hl"]
+Alignment = Literal["mean", "median", "std.residual"]
+TableLayout = Literal["stacked", "wide"]
+OutputFormat = Literal["text", "json", "csv", "markdown", "html", "latex"]
+PlotFormat = Literal["png", "svg", "pdf"]
+
+TWO_SIDED_RULES: tuple[TwoSided, ...] = get_args(TwoSided)
+ALTERNATIVES: tuple[Alternative, ...] = get_args(Alternative)
+WEIGHTS: tuple[Weights, ...] = get_args(Weights)
+ORDERS: tuple[Order, ...] = get_args(Order)
+RANKS: tuple[Ranks, ...] = get_args(Ranks)
+CENTRES: tuple[Centre, ...] = get_args(Centre)
+ALIGNMENTS: tuple[Alignment, ...] = get_args(Alignment)
+LAYOUTS: tuple[TableLayout, ...] = get_args(TableLayout)
+OUTPUT_FORMATS: tuple[OutputFormat, ...] = get_args(OutputFormat)
+PLOT_FORMATS: tuple[PlotFormat, ...] = get_args(PlotFormat)
+
+TEXT_FORMATS = ("csv", "tsv", "text")
+INPUT_FORMATS = (*TEXT_FORMATS, "excel", "sas7bdat", "xpt", "sav", "dta", "systat")
+PAIRED_TESTS = ("signed", "pratt", "original", "sign", "munzel-brunner")
+OMNIBUS_TESTS = ("bws", "cvm", "ad", "ks")
+EXACT_TESTS_BESIDE_SCORES = ("ks", "cvm", "hl", "rmd")

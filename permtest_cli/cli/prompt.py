@@ -1,0 +1,49 @@
+"""PITMAN's prompt, which shows each command's results at once."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NoReturn
+
+import click
+
+from permtest_cli.cli.delivery import finish, say_notes, show
+from permtest_cli.cli.streams import attended, say
+from permtest_cli.errors import PermtestError
+from permtest_cli.languages.pitman import Session
+from permtest_cli.result import Result, combine
+from permtest_cli.tasks.commands.pitman import PitmanTask
+from permtest_cli.tasks.delivery import Delivery
+
+
+def converse(task: PitmanTask) -> NoReturn:
+    results: list[Result] = []
+
+    def emit(result: Result) -> None:
+        if task.output.format == "text":
+            show(Delivery(result, task.output, task.inputs, errors=[]))
+            result = replace(
+                result, tables=[replace(table, listed=False) for table in result.tables]
+            )
+        say_notes(result.notes)
+        results.append(result)
+
+    with attended(task.resources):
+        _prompt(task.session(emit))
+    finish(Delivery.of(combine("pitman", results), task.output, task.inputs), logged=True)
+
+
+def _prompt(session: Session) -> None:
+    with suppress(ImportError):
+        import readline  # noqa: F401  (gives input() its history and line editing)
+    click.echo("PITMAN commands. HELP lists them, and QUIT ends.", err=True)
+    while not session.finished:
+        session.resources.interrupts.value = 0
+        try:
+            session.execute(input("PITMAN> "))
+        except EOFError:
+            click.echo(err=True)
+            return
+        except KeyboardInterrupt:
+            click.echo(err=True)
+        except PermtestError as error:
+            say("ERROR", str(error))

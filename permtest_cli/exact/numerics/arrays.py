@@ -1,0 +1,70 @@
+"""Array types and the small operations that several solvers share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Whole = NDArray[Any]  # int64, or Python integers where those would overflow
+
+EPS = float(np.finfo(float).eps)
+LOG_USELESS = 50.0  # a bound on a probability may be cut off here, so that exp cannot overflow
+RUNNING_SUM_ROUNDING = 2**16 * EPS  # the relative error of `upper_sums`, at most
+
+_BLOCK = 2**14
+
+
+def exact_dot(first: Whole, second: Whole) -> int:
+    return sum(a * b for a, b in zip(first.tolist(), second.tolist(), strict=True))
+
+
+def run_starts(ascending: NDArray[Any], gap: float = 0) -> Ints:
+    """Where each run of values that differ by at most `gap` begins."""
+    fresh = np.ones(len(ascending), bool)
+    fresh[1:] = ascending[1:] - ascending[:-1] > gap if gap else ascending[1:] != ascending[:-1]
+    return fresh.nonzero()[0]
+
+
+def merged(values: Whole, weights: NDArray[Any], runs: int = 1000) -> tuple[Whole, NDArray[Any]]:
+    """Distinct values in ascending order, each with the sum of its weights.
+
+    `runs` is the number of sorted stretches in the values, if known. A few are quickest merged.
+    """
+    if not len(values):
+        return values, weights
+    order = values.argsort(kind="stable" if runs <= 8 else "quicksort")
+    values = values[order]
+    starts = run_starts(values)
+    return values[starts], np.add.reduceat(weights[order], starts)
+
+
+def ranges(first: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """The ranges first[i] .. first[i] + sizes[i] - 1 end to end, after the i of each member."""
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return owner, np.arange(len(owner)) + (first - sizes.cumsum() + sizes)[owner]
+
+
+def upper_sums(weights: Floats) -> Floats:
+    """Entry i is the sum of weights[i:], added from the far end; one more entry holds 0.
+
+    Block by block, so that no entry has been through more than some 2^16 roundings.
+    """
+    sums = np.zeros(len(weights) + 1)
+    for stop in range(len(weights), 0, -_BLOCK):
+        block = slice(max(stop - _BLOCK, 0), stop)
+        np.cumsum(weights[block][::-1], out=sums[block][::-1])
+        sums[block] += sums[stop]
+    return sums
+
+
+def fft_length(least: int) -> int:
+    """The smallest number from `least` up with no prime factor above 5, or nearly."""
+    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45))
+
+
+def fft_rounding(length: int) -> float:
+    """The relative error of an FFT, at most: docs/algorithms.md#arithmetic."""
+    return 4 * EPS * math.log2(2 * length)

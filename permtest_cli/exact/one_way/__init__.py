@@ -1,1 +1,0 @@
-"""Three or more classes. A statistic that is quadratic in the sums needs its own solvers."""

@@ -1,0 +1,96 @@
+"""Choosing among the solvers' plans.
+
+The choice depends on the problem and on --max-memory, never on the clock or the number of cores.
+"""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from permtest_cli.exact.budget import (
+    HOUR,
+    MemoryLimitError,
+    TooLargeError,
+    WorkError,
+    too_much_work,
+)
+from permtest_cli.exact.planning.plan import Kind, Plan, Solver, Survey, Tail
+from permtest_cli.exact.planning.problems import Problem, SumProblem
+
+P = TypeVar("P", bound=Problem)
+
+# An exact value is worth this many seconds more than a bounded one.
+PATIENCE = 40.0
+# A survey only leads to plans, which seldom take less than twice as long again.
+_SURVEY_HANDICAP = 3
+# A gamble usually fails, so it may waste only a fiftieth of the time of the best sure plan.
+_GAMBLE_HANDICAP = 50
+
+
+def solve(problem: P, solvers: Sequence[Solver[P]]) -> Tail:
+    """Try the offers from the cheapest up, until one gives a tail that is accurate enough."""
+    waiting: list[Plan | Survey] = []
+    refusals = _Refusals()
+    for solver in solvers:
+        with refusals:
+            for offer in solver.plans(problem):
+                if isinstance(offer, Survey) or _rank(offer) > 0:
+                    waiting.append(offer)
+                else:
+                    return carry_out(offer, problem)
+    while waiting:
+        waiting.sort(key=_rank)
+        offer = waiting.pop(0)
+        with refusals:
+            if isinstance(offer, Plan):
+                return carry_out(offer, problem)
+            if offer.seconds > PATIENCE:
+                raise too_much_work()
+            waiting += offer.plans()
+    raise refusals.reason
+
+
+def sum_tail(problem: SumProblem, solvers: Sequence[Solver[SumProblem]]) -> Tail:
+    """As `solve`, remembering the answer for other variables with the same scores and sizes."""
+    design, low, high = problem.design, problem.low, problem.high
+    least, most = design.extremes
+    if low > most or high < least or least == most:
+        return Tail(float(high < least), float(low <= most and least <= high), "shift")
+    key = design.key, low, high, problem.accuracy, tuple(map(id, solvers))
+    size = 1000 + 16 * sum(len(stratum.counts) for stratum in design.strata)
+    return problem.budget.resources.remember(key, lambda: solve(problem, solvers), lambda _: size)
+
+
+def _rank(offer: Plan | Survey) -> float:
+    if isinstance(offer, Survey):
+        return min(_SURVEY_HANDICAP * offer.seconds, PATIENCE)
+    if offer.kind is Kind.GAMBLE:
+        return _GAMBLE_HANDICAP * offer.seconds
+    return offer.seconds + (PATIENCE if offer.kind is Kind.BOUNDED else 0)
+
+
+def carry_out(plan: Plan, problem: Problem) -> Tail:
+    if plan.seconds > HOUR:
+        raise too_much_work()
+    problem.budget.claim(plan.memory)
+    tail = plan.run()
+    if not problem.accuracy.accepts(tail):
+        raise TooLargeError("no algorithm could prove nine digits of it")
+    return tail
+
+
+class _Refusals:
+    """A context that lets the next offer have its turn, and keeps the most telling reason."""
+
+    def __init__(self) -> None:
+        self.reason = too_much_work()
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        if not isinstance(error, TooLargeError):
+            return False
+        # Any other reason says more than too much work does, and memory is one that users can cure.
+        if not isinstance(error, WorkError) and not isinstance(self.reason, MemoryLimitError):
+            self.reason = error.with_traceback(None)
+        return True

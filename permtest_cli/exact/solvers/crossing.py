@@ -1,0 +1,145 @@
+"""Kolmogorov-Smirnov: the chance that a path touches a barrier at the end of a tie group.
+
+See docs/algorithms.md#crossing.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from permtest_cli.exact.budget import Budget, too_much_work
+from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints
+from permtest_cli.exact.numerics.atoms import Atoms
+from permtest_cli.exact.numerics.binomial import binomial_rounding, log_binomial
+from permtest_cli.exact.planning.plan import Plan, Tail
+from permtest_cli.exact.planning.problems import BarrierProblem
+
+_FAINT = 1e-320
+_LONGEST_CONVOLUTION = 2**27
+
+
+_SECONDS_PER_GROUP = 2e-5
+_SECONDS_PER_PRODUCT = 1e-9
+
+
+def plans(problem: BarrierProblem) -> Iterator[Plan]:
+    design, level = problem.design, problem.level
+    size, drawn = int(design.counts.sum()), int(design.chosen.sum())
+    share = drawn / size
+    spread = 80 * math.sqrt(size * share * (1 - share)) + 200  # beyond this, doubles underflow
+    width = min(drawn, spread, 2 * level / size + 2 if design.side == "both" else spread)
+    products = width * float(np.minimum(design.counts + 1, spread).sum())
+    seconds = len(design.counts) * _SECONDS_PER_GROUP + products * _SECONDS_PER_PRODUCT
+    yield Plan(seconds, 0, lambda: _first_crossings(design, level, problem.budget))
+
+
+def _first_crossings(design: Barrier, level: int, budget: Budget) -> Tail:
+    """P(largest gap >= level), summed over first crossings so that small values stay accurate."""
+    if level <= 0:
+        return Tail(1.0, 0.0, "barrier")
+    size, drawn = int(design.counts.sum()), int(design.chosen.sum())
+    share = drawn / size
+    steps = {count: _binomial_cells(count, share) for count in np.unique(design.counts).tolist()}
+    total = float(log_binomial(drawn, size, share))
+    start, alive, through = 0, np.ones(1), 0
+    crossed: list[tuple[Floats, Ints, int]] = []
+    sums: list[float] = []
+
+    def settle() -> None:
+        """Weigh the crossings so far by the chance that the rest draws the right number."""
+        mass, first = (np.concatenate([each[i] for each in crossed]) for i in (0, 1))
+        rest = np.repeat([size - each[2] for each in crossed], [len(each[0]) for each in crossed])
+        sums.append(float((mass * np.exp(log_binomial(drawn - first, rest, share) - total)).sum()))
+        crossed.clear()
+
+    for count in design.counts.tolist():
+        budget.poll(through / size)
+        offset, step = steps[count]
+        through += count
+        alive, start = _convolved(alive, step, budget), start + offset
+        # Only nodes that can still end with the right number drawn are on a path.
+        begin = max(drawn - (size - through) - start, 0)
+        alive, start = alive[begin : max(drawn + 1 - start, 0)], start + begin
+        first = np.arange(start, start + len(alive))
+        over = design.gap(through, first) >= level
+        crossed.append((alive[over], first[over], through))
+        (kept,) = (~over & (alive > _FAINT)).nonzero()
+        if not len(kept):
+            break
+        alive, start = alive[kept[0] : kept[-1] + 1], start + int(kept[0])
+        if len(crossed) > 1000 or count > 100:
+            settle()
+    if crossed:
+        settle()
+    p = min(math.fsum(sums), 1.0)
+    roundings = sum(len(steps[count][1]) / 2 + 1 for count in design.counts.tolist())
+    rounding = EPS * roundings + binomial_rounding(np.append(design.counts, size))
+    return Tail(p, 0.0, "barrier", p * rounding)
+
+
+def gap_distribution(design: Barrier, budget: Budget, seconds: float, step: int = 1) -> Atoms:
+    """Each node carries the distribution of the largest gap so far.
+
+    With a `step`, gaps are rounded down to a grid through the observed one, and end where a
+    picture would.
+    """
+    size, drawn = int(design.counts.sum()), int(design.chosen.sum())
+    ends, nodes = design.counts.cumsum(), np.arange(drawn + 1)
+    if size * drawn > 2e8 * seconds / (1 if step > 1 else 100):
+        raise too_much_work()
+    if step > 1:
+        top = max(design.observed, 4 * typical_gap(design))
+        levels = np.arange(design.observed % step - step, top + step, step)
+    else:
+        budget.claim(32 * len(ends) * len(nodes))
+        levels = np.unique(np.append(design.gap(ends[:, None], nodes), 0))
+        levels = levels[levels <= drawn * (size - drawn)]
+    cells = len(levels) * len(nodes)
+    if size * cells * 3e-9 > seconds:
+        raise too_much_work()
+    budget.claim(40 * cells)
+    mass = np.zeros((len(nodes), len(levels)))
+    mass[0, 0] = 1.0
+    closes = set(ends.tolist())
+    for through in range(1, size + 1):
+        budget.poll(through / size)
+        live = mass[: through + 1]
+        into_first = np.minimum((drawn - nodes[: len(live), None]) / (size - through + 1), 1.0)
+        moved = live * into_first
+        live *= 1 - into_first
+        live[1:] += moved[:-1]
+        if through in closes:
+            gaps = design.gap(through, nodes[: len(live)])
+            reached = levels.searchsorted(gaps, "right") - 1
+            lower = np.arange(len(levels)) < reached[:, None]
+            raised = (live * lower).sum(axis=1)
+            live[lower] = 0
+            live[nodes[: len(live)], reached] += raised
+    attained = mass[-1] > 0
+    return Atoms(levels[attained], mass[-1][attained])
+
+
+def typical_gap(design: Barrier) -> int:
+    size, drawn = int(design.counts.sum()), int(design.chosen.sum())
+    return math.isqrt(size * drawn * (size - drawn))
+
+
+def _binomial_cells(trials: int, share: float) -> tuple[int, Floats]:
+    reach = 40 * math.sqrt(trials * share * (1 - share)) + 500
+    first = max(int(trials * share - reach), 0)
+    successes = np.arange(first, min(int(trials * share + reach), trials) + 1)
+    return first, np.exp(log_binomial(successes, trials, share))
+
+
+def _convolved(alive: Floats, step: Floats, budget: Budget) -> Floats:
+    rows = max(_LONGEST_CONVOLUTION // len(step) // 16, 1)
+    if len(alive) <= rows:
+        return np.convolve(alive, step)
+    total = np.zeros(len(alive) + len(step) - 1)
+    for at in range(0, len(alive), rows):
+        budget.poll()
+        part = np.convolve(alive[at : at + rows], step)
+        total[at : at + len(part)] += part
+    return total

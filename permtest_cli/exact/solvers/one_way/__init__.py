@@ -1,0 +1,1 @@
+"""Solvers for the one-way statistic of three or more classes."""

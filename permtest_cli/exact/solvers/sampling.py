@@ -1,0 +1,241 @@
+"""Random arrangements, many at a time.
+
+Samples come in chunks of a fixed size, each from its own stream of the seed, so the result does
+not depend on how many cores share the chunks. See docs/algorithms.md#monte-carlo.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from permtest_cli.exact.budget import HOUR, Budget, too_much_work
+from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.linear import Linear, Stratum
+from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.numerics.arrays import Floats, Ints, Whole
+from permtest_cli.exact.numerics.binomial import log_binomial
+
+_CHUNK = 2**15
+_SMALL_GROUP = 10  # up to here, dealing one by one beats a hypergeometric draw
+_MOST_BLOCKS = 300
+
+Sampler = Callable[[Generator, int], NDArray[Any]]
+
+
+def count_hits(
+    design: Design,
+    tally: Callable[[NDArray[Any]], list[int]],
+    samples: int,
+    seed: int,
+    budget: Budget,
+) -> list[int]:
+    """Add up `tally` of the sampled statistics over all chunks."""
+    groups = design.strata if isinstance(design, Linear) else [design]
+    steps = sum(int(np.minimum(each.counts, _SMALL_GROUP).sum()) for each in groups)
+    classes = len(design.sizes) if isinstance(design, OneWay) else 1
+    if steps * classes * (samples + 1000) * 2e-9 > HOUR:
+        raise too_much_work()
+    chunk = max(_CHUNK // max(classes // 4, 1), 64)
+    each = chunk * (100 + 24 * classes)
+    budget.claim(each)
+    sample = _sampler(design, samples, budget)
+
+    def run(start: int) -> list[int]:
+        budget.poll(start / samples)
+        stream = np.random.SeedSequence(seed, spawn_key=(start // chunk,))
+        return tally(sample(Generator(np.random.PCG64(stream)), min(chunk, samples - start)))
+
+    return [
+        sum(hits)
+        for hits in zip(*budget.map(run, range(0, samples, chunk), each=each), strict=True)
+    ]
+
+
+def _sampler(design: Design, samples: int, budget: Budget) -> Sampler:
+    if isinstance(design, OneWay):
+        return partial(_one_way, design, budget)
+    if isinstance(design, PathSum):
+        return partial(_path_sum, design, budget)
+    if isinstance(design, Barrier):
+        return partial(_largest_gap, design, budget)
+    # The same allowance whatever the memory limit, so that a seed always gives one result.
+    width = int(np.clip((samples // 4).bit_length(), 0, 15))
+    blocks = sum(stratum.size // max(width, 1) + 1 for stratum in design.strata)
+    tabled = width >= 8 and blocks <= _MOST_BLOCKS and blocks << width <= 2**21
+    if tabled:
+        budget.claim(blocks * (16 * 2**width + 2**17))
+    parts = [
+        partial(_from_blocks, _blocks(stratum, width), stratum.drawn or 0, budget)
+        if tabled and stratum.size < 25 * len(stratum.counts) * width / 4
+        else partial(_by_groups, stratum, budget)
+        for stratum in design.strata
+    ]
+    return lambda rng, size: sum((part(rng, size) for part in parts), np.zeros(size, np.int64))
+
+
+def _walk(counts: Ints, drawn: int, rng: Generator, size: int, budget: Budget) -> Iterator[Ints]:
+    """How many of each tie group go to the first sample."""
+    wanted, left = np.full(size, drawn), int(counts.sum())
+    for count in counts.tolist():
+        budget.poll()
+        if count > _SMALL_GROUP:
+            taken = rng.hypergeometric(wanted, left - wanted, count)
+        else:
+            taken = (rng.random(size) * left < wanted).astype(np.int64)
+            for done in range(1, count):
+                taken += rng.random(size) * (left - done) < wanted - taken
+        wanted -= taken
+        left -= count
+        yield taken
+
+
+def _by_groups(stratum: Stratum, budget: Budget, rng: Generator, size: int) -> Ints:
+    def flips() -> Iterator[Ints]:
+        for count in stratum.counts.tolist():
+            budget.poll()
+            if count < 32:
+                yield np.bitwise_count(rng.integers(1 << count, size=size, dtype=np.uint32)).astype(
+                    np.int64
+                )
+            else:
+                yield rng.binomial(count, 0.5, size)
+
+    draws = (
+        flips()
+        if stratum.drawn is None
+        else _walk(stratum.counts, stratum.drawn, rng, size, budget)
+    )
+    sums = np.zeros(size, np.int64)
+    for length, taken in zip(stratum.lengths.tolist(), draws, strict=True):
+        sums += length * taken
+    return sums
+
+
+class _Block(NamedTuple):
+    """The sums of all subsets of a few observations, and how to choose a subset's size.
+
+    Subsets of size j are the `ways[j]` from `first[j]`. Given r still to draw, the size is the
+    number of `cumulative[r]` that a uniform number exceeds; `guide[r]` starts that count.
+    """
+
+    sums: Whole
+    first: Ints
+    ways: Floats
+    cumulative: Floats | None = None
+    guide: NDArray[np.int8] | None = None
+
+
+_GUIDE = 64
+_ROW = 16
+
+
+def _blocks(stratum: Stratum, width: int) -> list[_Block]:
+    lengths, left = stratum.lengths.repeat(stratum.counts), stratum.size
+    blocks = []
+    for members in np.array_split(lengths, -(-len(lengths) // width)):
+        sums = np.zeros(1, np.int32 if stratum.total < 2**31 else np.int64)
+        for length in members.tolist():
+            sums = np.append(sums, sums + length)
+        if stratum.drawn is None:
+            blocks.append(_Block(sums, np.zeros(1, np.int64), np.array([float(len(sums))])))
+            continue
+        sizes = np.bitwise_count(np.arange(len(sums)))
+        ways = np.bincount(sizes)
+        left -= len(members)
+        taken, rest = (
+            np.arange(len(ways)),
+            np.arange(stratum.drawn + 1)[:, None] - np.arange(len(ways)),
+        )
+        possible = (rest >= 0) & (rest <= left)
+        logs = np.where(
+            possible, np.log(ways[taken]) + log_binomial(rest.clip(0, left), left, 0.5), -1e9
+        )
+        chances = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
+        cumulative = np.ones((len(rest), _ROW))
+        cumulative[:, : len(ways)] = chances / chances[:, -1:]
+        guide = (cumulative[:, None, :] <= np.arange(_GUIDE)[:, None] / _GUIDE).sum(axis=2)
+        by_size = sums[sizes.argsort(kind="stable")]
+        blocks.append(
+            _Block(
+                by_size,
+                ways.cumsum() - ways,
+                ways.astype(float),
+                cumulative.ravel(),
+                guide.astype(np.int8).ravel(),
+            )
+        )
+    return blocks
+
+
+def _from_blocks(
+    blocks: list[_Block], drawn: int, budget: Budget, rng: Generator, size: int
+) -> Ints:
+    sums, wanted = np.zeros(size, np.int64), np.full(size, drawn)
+    for block in blocks:
+        budget.poll()
+        if block.cumulative is None or block.guide is None:
+            sums += block.sums.take(rng.integers(len(block.sums), size=size, dtype=np.uint16))
+            continue
+        uniform = rng.random(size)
+        taken = block.guide.take((uniform * _GUIDE).astype(np.intp) + wanted * _GUIDE).astype(
+            np.intp
+        )
+        (short,) = (block.cumulative.take(wanted * _ROW + taken) <= uniform).nonzero()
+        while len(short):
+            taken[short] += 1
+            short = short[
+                block.cumulative.take(wanted[short] * _ROW + taken[short]) <= uniform[short]
+            ]
+        wanted -= taken
+        rng.random(out=uniform)
+        uniform *= block.ways.take(taken)
+        sums += block.sums.take(uniform.astype(np.intp) + block.first.take(taken))
+    return sums
+
+
+def _path_sum(design: PathSum, budget: Budget, rng: Generator, size: int) -> Floats:
+    total, before = np.zeros(size), np.zeros(size, np.int64)
+    for group, taken in enumerate(
+        _walk(design.counts, int(design.chosen.sum()), rng, size, budget)
+    ):
+        total += design.term(group, before, taken)
+        before += taken
+    return total
+
+
+def _largest_gap(design: Barrier, budget: Budget, rng: Generator, size: int) -> Ints:
+    largest, first = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    draws = _walk(design.counts, int(design.chosen.sum()), rng, size, budget)
+    for through, taken in zip(design.counts.cumsum().tolist(), draws, strict=True):
+        first += taken
+        np.maximum(largest, design.gap(through, first), out=largest)
+    return largest
+
+
+def _one_way(design: OneWay, budget: Budget, rng: Generator, size: int) -> Floats:
+    """Row i of `room` and `sums` is for classes 0 .. i together."""
+    room = np.repeat(np.cumsum(design.sizes[:-1])[:, None], size, axis=1)
+    sums, left = np.zeros_like(room), sum(design.sizes)
+    for length, count in zip(design.lengths.tolist(), design.counts.tolist(), strict=True):
+        budget.poll()
+        before = room.copy()
+        if count > 2 * _SMALL_GROUP:
+            among, taken = np.full(size, left), np.full(size, count)
+            for row in room[::-1]:
+                taken = rng.hypergeometric(row, among - row, taken)
+                among = row.copy()
+                row -= taken
+        else:
+            for done in range(count):
+                room -= rng.random(size) * (left - done) < room
+        sums += (before - room) * length
+        left -= count
+    each = np.diff(sums, axis=0, prepend=0, append=sum(design.sums)).astype(float)
+    statistic: Floats = (design.float_weights[:, None] * each**2).sum(axis=0)
+    return statistic

@@ -1,0 +1,195 @@
+"""Enclose: round the lengths to a grid, solve that exactly, and bound the rounding.
+
+If the rounding errors of a path add up to between a and b, then rounded sums above
+(observed - a) / grid are surely in the tail and those below (observed - b) / grid surely not.
+See docs/algorithms.md#enclosure.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from permtest_cli.exact.budget import MemoryLimitError, TooLargeError, WorkError
+from permtest_cli.exact.designs.linear import Linear, Stratum, extreme_sums
+from permtest_cli.exact.numerics.arrays import LOG_USELESS, Ints, merged
+from permtest_cli.exact.numerics.atoms import Atoms
+from permtest_cli.exact.planning.corridor import Focus
+from permtest_cli.exact.planning.plan import WIDTH, Accuracy, Kind, Plan, Solver, Tail
+from permtest_cli.exact.planning.planner import PATIENCE, solve, sum_tail
+from permtest_cli.exact.planning.problems import NetworkProblem, PathProblem, SumProblem
+from permtest_cli.exact.solvers.sums import (
+    chernoff,
+    convolution,
+    power_sums,
+    shift,
+    small_table,
+    split,
+    transform,
+)
+from permtest_cli.exact.solvers.sums.parts import Part, parts_tail
+
+_AIM = 0.85 * WIDTH
+_ATTEMPTS = 4
+_UNLIKELY = 1e-9  # the Q-probability that rounding errors fail to cancel as far as assumed
+
+# An interval of 0.1% needs only five digits from the solvers on the grid.
+_ON_GRID = Accuracy(neglect=1e-9, tolerance=2e-5)
+_SUM_SOLVERS: Sequence[Solver[SumProblem]] = (
+    small_table,
+    chernoff,
+    convolution,
+    transform,
+    power_sums,
+    shift,
+)
+
+
+class TooCoarseError(TooLargeError):
+    """Single values weigh too much in the tail for an interval to be narrow."""
+
+
+class Rounded(NamedTuple):
+    """The rounding errors add up to between `least` and `most`, but for probability `lost`."""
+
+    least: float
+    most: float
+    lost: float
+    tail: Callable[[int, int], Tail]
+
+
+def plans(problem: PathProblem) -> Iterator[Plan]:
+    def run() -> Tail:
+        try:
+            return _enclosure(problem)
+        except TooCoarseError:
+            # Then few paths reach the tail, and Split may be able to list them.
+            if problem.fits_lists and problem.survey_seconds <= PATIENCE:
+                with suppress(WorkError, MemoryLimitError):
+                    return split.gamble(problem, PATIENCE).run()
+            raise
+
+    yield Plan(0.0, 0.0, run, Kind.BOUNDED)
+
+
+def _enclosure(problem: PathProblem) -> Tail:
+    low, high = problem.low, problem.high
+    if isinstance(problem, NetworkProblem):
+        stages = problem.network.stages
+        return _enclose(
+            partial(_round_network, problem), low, high, problem.searched_focus, 2 * stages
+        )
+    assert isinstance(problem, SumProblem)
+    try:
+        parts = convolution.parts_of(problem) if len(problem.strata) > 1 else []
+    except TooLargeError:  # then their scores are rounded, as for one stratum
+        parts = []
+    if parts:
+        return _enclose(
+            partial(_round_parts, problem, parts), low, high, problem.focus, 4 * len(parts)
+        )
+    terms = sum(stratum.size for stratum in problem.strata)
+    return _enclose(partial(_round_scores, problem), low, high, problem.focus, terms)
+
+
+def _enclose(
+    rounded: Callable[[int], Rounded], low: int, high: int, focus: Focus, terms: int
+) -> Tail:
+    """Refine the grid until the interval is narrow. `terms` is about how many errors add up."""
+    # The tail loses this fraction of itself with each unit that its start moves out.
+    hazard = focus.theta / 2 + math.hypot(focus.theta / 2, 0.9 / (focus.sd + 1))
+    trial = max(int(_AIM / hazard / max(terms / 4, 1)), 2)
+    first = rounded(trial)
+    grid = max(int(trial * _AIM / hazard / max(first.most - first.least, trial)), 2)
+    width = math.inf
+    for _ in range(_ATTEMPTS):
+        least, most, lost, tail_on_grid = rounded(grid)
+        tail = tail_on_grid((low - math.ceil(most)) // grid, (high - math.floor(least)) // grid)
+        slip = tail.error + lost + 1e-9 * tail.reaching
+        lower, doubt = tail.beyond - slip, tail.at + 2 * slip
+        if 0 < doubt <= 0.999 * WIDTH * lower:
+            return Tail(lower, 0.0, f"enclosure, {tail.solver}", doubt=doubt)
+        earlier, width = width, doubt / lower if lower > 0 else math.inf
+        if width > min(0.8 * earlier, 0.1) or grid == 2:
+            break
+        grid = max(int(grid * 0.9 * _AIM / width), 2)
+    raise TooCoarseError("it is beyond exact reach, and no narrow enclosure was found")
+
+
+def to_grid(lengths: Ints, grid: int) -> tuple[Ints, Ints]:
+    """The nearest multiples, and what that leaves over."""
+    steps = (lengths + grid // 2) // grid
+    return steps, lengths - steps * grid
+
+
+def on_grid(design: Linear, grid: int) -> Linear:
+    strata = [
+        Stratum(*merged(to_grid(each.lengths, grid)[0], each.counts), each.drawn)
+        for each in design.strata
+    ]
+    return Linear([each for each in strata if each.lengths.any()], 0)
+
+
+def _round_scores(problem: SumProblem, grid: int) -> Rounded:
+    tilt = problem.tilt
+    least = most = lost = 0.0
+    for tilted in tilt.strata:
+        stratum = tilted.stratum
+        errors = to_grid(stratum.lengths, grid)[1]
+        if stratum.drawn is None:
+            worst = (
+                int(errors.clip(max=0) @ stratum.counts),
+                int(errors.clip(min=0) @ stratum.counts),
+            )
+        else:
+            order = errors.argsort()
+            worst = extreme_sums(errors[order], stratum.counts[order], stratum.drawn)
+        least, most = least + worst[0], most + worst[1]
+    if len(tilt.strata) == 1:
+        # Many errors nearly always cancel, far inside their worst case.
+        unlikely = _UNLIKELY * tilted.chance
+        likely = tilted.window(errors.astype(float), unlikely)
+        least, most = max(least, likely[0] - 1), min(most, likely[1] + 1)
+        # Such paths may count from as far short of the tail as the worst errors reach.
+        log_bound = tilt.log_bound + tilt.theta * (worst[1] - worst[0] + grid)
+        lost = 2 * unlikely * math.exp(min(log_bound, LOG_USELESS))
+    design = on_grid(Linear(problem.strata, 0), grid)
+
+    def tail(low: int, high: int) -> Tail:
+        coarse = replace(
+            problem, design=design, low=low, high=high, accuracy=_ON_GRID, on_grid=True
+        )
+        return sum_tail(coarse, _SUM_SOLVERS)
+
+    return Rounded(least, most, lost, tail)
+
+
+def _round_parts(problem: SumProblem, parts: Sequence[Part], grid: int) -> Rounded:
+    """Rounding whole strata's sums leaves far fewer errors to add up than rounding scores."""
+    theta = problem.tilt.theta * grid
+    least, most, coarse = 0, 0, []
+    for part in parts:
+        steps, errors = to_grid(part.atoms.values, grid)
+        least, most = least + int(errors.min()), most + int(errors.max())
+        # Moving a value within one cell changes its weight under Q by this factor at most.
+        error = part.error * math.exp(min(theta, LOG_USELESS))
+        coarse.append(Part(Atoms(*merged(steps, part.atoms.mass)), error, error, part.rounding))
+    return Rounded(
+        least, most, 0.0, lambda low, high: parts_tail(coarse, theta, low, high, problem.budget)
+    )
+
+
+def _round_network(problem: NetworkProblem, grid: int) -> Rounded:
+    steps, errors = to_grid(problem.network.length, grid)
+    least, most = problem.network.extremes(errors, problem.budget)[:, -1].tolist()
+    network = replace(problem.network, length=steps)
+
+    def tail(low: int, high: int) -> Tail:
+        coarse = replace(
+            problem, network=network, low=low, high=high, accuracy=_ON_GRID, on_grid=True
+        )
+        return solve(coarse, (chernoff, shift))
+
+    return Rounded(least, most, 0.0, tail)

@@ -1,0 +1,28 @@
+"""A result as text, in each of the formats of standard output."""
+
+from collections.abc import Sequence
+
+from permtest_cli.choices import OutputFormat
+from permtest_cli.report.datasets import csv_text
+from permtest_cli.report.html import Picture, html_text
+from permtest_cli.report.json_output import json_text
+from permtest_cli.report.latex import latex_text
+from permtest_cli.report.listing import listing_text
+from permtest_cli.report.markdown import markdown_text
+from permtest_cli.result import Result
+
+
+def document(result: Result, form: OutputFormat, pictures: Sequence[Picture] = ()) -> str:
+    match form:
+        case "text":
+            return listing_text(result.tables)
+        case "csv":
+            return csv_text(result.rows)
+        case "json":
+            return json_text(result)
+        case "markdown":
+            return markdown_text(result)
+        case "latex":
+            return latex_text(result)
+        case "html":
+            return html_text(result, pictures)

@@ -1,0 +1,108 @@
+"""Permutation p-values, with the record of how they were obtained."""
+
+from collections.abc import Callable
+from enum import Enum, StrEnum, auto
+from typing import NamedTuple
+
+from permtest_cli.cells import SMALLEST_P
+from permtest_cli.exact.budget import Budget
+from permtest_cli.exact.designs import Design
+from permtest_cli.exact.monte_carlo import monte_carlo_hits
+from permtest_cli.exact.p_values import Probability, exact_p_values
+from permtest_cli.settings import Inference
+from permtest_cli.statistics.statistic import Statistic
+
+# Confidence limits for a number of hits among a number of samples, at a level.
+Limits = Callable[[int, int, float], tuple[float, float]]
+
+
+class Method(StrEnum):
+    EXACT = "exact"
+    BOUNDED = "bounded"
+    MONTE_CARLO = "monte-carlo"
+    NOT_COMPUTED = "not-computed"
+
+
+class Side(Enum):
+    TWO = auto()
+    RIGHT = auto()
+    LEFT = auto()
+
+
+class Estimate(NamedTuple):
+    """Limits are proved bounds, or confidence limits for a Monte Carlo estimate."""
+
+    value: float | None = None
+    limits: tuple[float, float] | None = None
+
+
+class Outcome(NamedTuple):
+    """A statistic for which only large values are extreme has `right` alone."""
+
+    method: Method
+    right: Estimate = Estimate()
+    left: Estimate = Estimate()
+    two: Estimate = Estimate()
+    point: float | None = None
+    solver: str = ""
+    above_mean: bool | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.method is Method.MONTE_CARLO
+
+    def on(self, side: Side) -> Estimate:
+        return {Side.TWO: self.two, Side.RIGHT: self.right, Side.LEFT: self.left}[side]
+
+    def mid_p(self, tail: Estimate) -> float | None:
+        if tail.value is None or self.point is None:
+            return None
+        return max(tail.value - self.point / 2, SMALLEST_P)
+
+
+def exact_outcome(
+    design: Design, statistic: Statistic, inference: Inference, budget: Budget
+) -> Outcome:
+    found = exact_p_values(
+        design,
+        budget,
+        statistic.rule or inference.two_sided,
+        point=inference.point or inference.midp,
+        opposite=statistic.opposite,
+    )
+    tails = found.right, found.left, found.two
+    bounded = any(p and p.is_bounded and p.high >= SMALLEST_P for p in tails)
+    method = Method.BOUNDED if bounded else Method.EXACT
+    right, left, two = map(_estimate, tails)
+    point = None if found.point is None else min(max(found.point, SMALLEST_P), 1.0)
+    return Outcome(method, right, left, two, point, found.solver)
+
+
+def sampled_outcome(
+    design: Design, statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
+) -> Outcome:
+    samples = inference.samples
+    hits = monte_carlo_hits(design, samples, inference.seed or 0, budget, statistic.opposite)
+
+    def estimate(count: int | None, times: int = 1) -> Estimate:
+        if count is None:
+            return Estimate()
+        low, high = limits(count, samples, inference.mc_alpha)
+        return Estimate(
+            min(times * count / samples, 1.0), (min(times * low, 1.0), min(times * high, 1.0))
+        )
+
+    two = estimate(hits.two)
+    if hits.left is not None and (statistic.rule or inference.two_sided) == "double":
+        two = estimate(min(hits.left, hits.right), 2)
+    return Outcome(
+        Method.MONTE_CARLO, estimate(hits.right), estimate(hits.left), two, hits.tied / samples
+    )
+
+
+def _estimate(p: Probability | None) -> Estimate:
+    if p is None:
+        return Estimate()
+    if p.high < SMALLEST_P:
+        return Estimate(SMALLEST_P, (0.0, SMALLEST_P))
+    return Estimate(p.value, (p.low, p.high) if p.is_bounded else None)

@@ -1,0 +1,133 @@
+"""Running a study on every BY group and variable, over several cores when that pays."""
+
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from permtest_cli.cells import Style
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.decimals import rounded
+from permtest_cli.data.selection import Group, by_groups, frequencies
+from permtest_cli.errors import DataError, UsageError
+from permtest_cli.exact.budget import Resources
+from permtest_cli.exact.numerics.arrays import Ints
+from permtest_cli.page import Page
+from permtest_cli.result import Field, Result, combine
+from permtest_cli.settings import Settings
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study
+
+_ALONE_SECONDS = 0.05
+_WORTH_PROCESSES = 0.4
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Unit u is response `u % len(responses)` in group `u // len(responses)`."""
+
+    study: Study
+    groups: Sequence[Group]
+    weights: Ints
+    unselected: int
+    settings: Settings
+
+    def __len__(self) -> int:
+        return len(self.groups) * len(self.study.responses)
+
+    def run(self, unit: int, resources: Resources) -> Result:
+        group, variable = divmod(unit, len(self.study.responses))
+        by, line, rows = self.groups[group]
+        name, columns = self.study.responses[variable]
+        usable = self.weights[rows] > 0
+        for column in columns:
+            usable &= ~np.isnan(column[rows])
+        for factor in self.study.factors:
+            if not factor.missing and factor.levels.codes[0] is None:
+                usable &= factor.levels.index[rows] > 0
+        (kept,) = usable.nonzero()
+        used = rows[kept]
+        values = [column[used] for column in columns]
+        if (digits := self.settings.selection.digits) is not None:
+            values = [rounded(each, digits) for each in values]
+        levels = tuple(factor.levels.index[used] for factor in self.study.factors)
+        cases = Cases(name, tuple(values), levels, self.weights[used], kept + 1)
+        sheet = Sheet(Page(self.study.procedure, name, by, line), self.settings, resources)
+        try:
+            if not len(used):
+                raise DataError("every observation has a missing value. Check how they were read")
+            # Overflow in absurdly large data ends as a missing or infinite cell, not a warning.
+            with np.errstate(over="ignore", invalid="ignore"):
+                self.study.run(sheet, cases)
+        except DataError as error:
+            sheet.abandon(str(error))
+        if self.settings.tables:
+            self._count(sheet, len(rows), cases)
+        return sheet.result(self.study.command)
+
+    def _count(self, sheet: Sheet, selected: int, cases: Cases) -> None:
+        read = selected if self.settings.selection.by else selected + self.unselected
+        row = {"Read": read, "Used": len(cases.weights), "LeftOut": read - len(cases.weights)}
+        fields = [Field("Read", "Read", Style.PLAIN), Field("Used", "Used", Style.PLAIN)]
+        fields.append(Field("LeftOut", "Left Out", Style.PLAIN))
+        if self.settings.selection.freq:
+            row["Frequencies"] = int(cases.weights.sum())
+            fields.append(Field("Frequencies", "Sum of Frequencies", Style.PLAIN))
+        sheet.table("NObs", "Observations", fields, [row], label="Number of Observations")
+
+
+def run_study(
+    study: Study, dataset: Dataset, read: int, settings: Settings, resources: Resources
+) -> Result:
+    if not len(dataset):
+        raise DataError(f"{dataset.source} has no observations. Check that it is the right file.")
+    weights, notes = frequencies(dataset, settings.selection.freq)
+    groups, by_notes = by_groups(dataset, settings.selection)
+    notes = [*dataset.notes, *study.notes, *notes, *by_notes]
+    notes += [note for factor in study.factors for note in factor.levels.notes]
+    if settings.selection.by and read > len(dataset):
+        notes.append(
+            f"Of {read:,} observations, {read - len(dataset):,} do not meet the WHERE condition."
+        )
+    inference = settings.inference
+    if inference.monte_carlo and inference.two_sided == "likelihood":
+        raise UsageError(
+            "--two-sided likelihood needs the exact distribution. Drop --mc, or use mean or double."
+        )
+    if inference.monte_carlo and inference.seed is None:
+        settings = replace(
+            settings, inference=replace(inference, seed=secrets.randbelow(2**31 - 1) + 1)
+        )
+    parts = _run_all(Batch(study, groups, weights, read - len(dataset), settings), resources)
+    if all(part.failure for part in parts):
+        raise DataError(f"{dataset.source}: {parts[0].failure}")
+    if study.review:
+        notes += study.review([row for part in parts for row in part.rows])
+    return combine(study.command, [Result(study.command, notes=notes), *parts])
+
+
+def _run_all(batch: Batch, resources: Resources) -> list[Result]:
+    """The clock only decides who does a unit, never how, so results do not depend on it."""
+    parts: list[Result] = []
+    started, size = time.monotonic(), len(batch)
+    try:
+        while len(parts) < size:
+            elapsed = time.monotonic() - started
+            ahead = elapsed / max(len(parts), 1) * (size - len(parts))
+            shareable = resources.processes and resources.jobs > 1 and 1 < len(parts) < size - 1
+            if shareable and elapsed > _ALONE_SECONDS and ahead > _WORTH_PROCESSES:
+                from permtest_cli.study.workers import run_in_processes
+
+                return parts + run_in_processes(
+                    batch.run, range(len(parts), size), elapsed / len(parts), resources
+                )
+            if elapsed > 1 and resources.progress:
+                resources.progress("Analyses", len(parts) / size)
+            parts.append(batch.run(len(parts), resources))
+        return parts
+    finally:
+        if resources.progress:
+            resources.progress("Analyses", None)

@@ -1,0 +1,64 @@
+"""What an analysis is handed for one variable in one BY group."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permtest_cli.choices import Order
+from permtest_cli.data.dataset import listed
+from permtest_cli.data.decimals import Decimals, differences
+from permtest_cli.errors import DataError
+from permtest_cli.exact.numerics.arrays import Floats, Ints
+from permtest_cli.statistics.sample import Sample, Ties, distinct_and_index
+from permtest_cli.study.factors import Factor, formatted_order
+
+
+class Cases(NamedTuple):
+    """The complete observations of one response in one BY group.
+
+    `factors[f][i]` is row i's level of the study's factor f, and `numbers` count rows from 1.
+    """
+
+    response: str
+    columns: tuple[Floats, ...]
+    factors: tuple[Ints, ...]
+    weights: Ints
+    numbers: Ints
+
+    def differences(self, offset: float = 0.0) -> Decimals:
+        first, *second = self.columns
+        if second and (undefined := np.isinf(first) & (first == second[0])).any():
+            raise DataError(
+                f"observation {self.numbers[undefined][0]} is infinity less infinity, which has no "
+                "sign. Correct it, or leave it out with --where"
+            )
+        return differences(first, second[0] if second else None, offset)
+
+    def sample(
+        self,
+        factor: Factor,
+        order: Order = "data",
+        values: Decimals | None = None,
+        *,
+        two: bool = False,
+    ) -> tuple[Sample, list[int]]:
+        """The classes of the first factor in listing order, and which level each of them is."""
+        used, member = distinct_and_index(self.factors[0])
+        levels, labels = used.tolist(), factor.levels.labels
+        if len(levels) < 2 or (two and len(levels) > 2):
+            found = "only the level" if len(levels) == 1 else f"the {len(levels):,} levels"
+            raise DataError(
+                f"{factor.name} has {found} {listed([labels[i] for i in levels], 12)}, "
+                "and the test "
+                f"needs {'exactly' if two else 'at least'} two. Check --class and --where"
+            )
+        places = list(range(len(levels)))
+        if order == "data":
+            first_row = np.empty(len(levels), np.int64)
+            first_row[member[::-1]] = np.arange(len(member))[::-1]
+            places = first_row.argsort().tolist()
+        elif order == "formatted":
+            places.sort(key=lambda place: formatted_order(labels[levels[place]]))
+        levels = [levels[place] for place in places]
+        ties = Ties.of(self.columns[0] if values is None else values, self.weights)
+        return Sample(ties, np.argsort(places)[member], [labels[i] for i in levels]), levels

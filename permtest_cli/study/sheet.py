@@ -1,0 +1,146 @@
+"""Where an analysis writes its rows, tables and notes."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from permtest_cli.cells import Cell
+from permtest_cli.exact.budget import Budget, NotComputedError, Resources
+from permtest_cli.figures import Figure, NullDistribution
+from permtest_cli.page import Page
+from permtest_cli.result import Field, Result, Row, Table
+from permtest_cli.settings import Settings
+from permtest_cli.statistics.sample import Ties, UnsuitableError
+from permtest_cli.study.layout import Line, stacked_rows, wide_row
+
+ResultRow = dict[str, Cell]
+
+
+@dataclass
+class Sheet:
+    """One variable in one BY group."""
+
+    page: Page
+    settings: Settings
+    resources: Resources
+    rows: list[ResultRow] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    distributions: list[NullDistribution] = field(default_factory=list)
+    complete: bool = True
+    failure: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"{self.page.variable}" + (f" ({self.page.by_line})" if self.page.by_line else "")
+
+    def new_row(self, **cells: Cell) -> ResultRow:
+        self.rows.append({"_VAR_": self.page.variable, **cells})
+        return self.rows[-1]
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.place}: {text}")
+
+    def fall_short(self, what: str, reason: object, remedy: str = "") -> None:
+        self.note(f"{what} was not computed because {reason}. {remedy}".strip())
+        self.complete = False
+
+    def abandon(self, reason: str) -> None:
+        self.note(f"{reason.removesuffix('.')}.")
+        self.complete, self.failure = False, self.notes[-1]
+        self.rows = []
+        self.new_row()
+
+    @contextmanager
+    def attempt(self, what: str) -> Iterator[None]:
+        """Turn the failure of one part into a note."""
+        try:
+            yield
+        except (UnsuitableError, NotComputedError) as error:
+            self.fall_short(what, error)
+        except MemoryError:
+            self.fall_short(what, "the machine ran out of memory")
+
+    def budget(self, label: str) -> Budget:
+        return Budget(self.resources, self.settings.inference.maxtime, f"{self.place}: {label}")
+
+    def check_near_ties(self, ties: Ties) -> None:
+        values = ties.values
+        (near,) = (values[1:] - values[:-1] < 1e-12 * np.abs(values[1:])).nonzero()
+        near = near[np.isfinite(values[near + 1])] if len(near) else near
+        if len(near):
+            low, high = values[near[0] : near[0] + 2].tolist()
+            self.note(
+                f"{low!r} and {high!r} agree to 12 significant digits but count as different. "
+                "If they are meant to tie, round the values with --digits."
+            )
+
+    def table(
+        self,
+        name: str,
+        title: str,
+        fields: Sequence[Field],
+        rows: Sequence[Row],
+        footnotes: Sequence[str] = (),
+        *,
+        label: str = "",
+        aliases: tuple[str, ...] = (),
+    ) -> None:
+        if self.settings.tables:
+            plain = [_plain_row(row) for row in rows]
+            table = Table(name, title, fields, plain, self.page, footnotes, label or title, aliases)
+            self.tables.append(table)
+
+    def stacked(
+        self,
+        name: str,
+        title: str,
+        *sets: Sequence[Line],
+        footnotes: Sequence[str] = (),
+        label: str = "",
+        aliases: tuple[str, ...] = (),
+        wide: bool = False,
+    ) -> None:
+        """A table of labelled values, in one or more sets side by side as SAS saves them."""
+        if not self.settings.tables:
+            return
+        fields, rows = wide_row(sets[0]) if wide else stacked_rows(sets)
+        self.table(name, title, fields, rows, footnotes, label=label, aliases=aliases)
+
+    def result(self, command: str) -> Result:
+        by = self.page.by
+        rows = [_plain_row({**by, **row}) for row in self.rows]
+        for row in self.rows if by else ():
+            names = {name.upper() for name in row}
+            if clash := [name for name in by if name.upper() in names]:
+                rows = [_plain_row({**_renamed(by, clash), **row}) for row in self.rows]
+                self.notes.append(
+                    f"The BY column {clash[0]} is called BY_{clash[0]} in result rows, since a "
+                    "result has its name."
+                )
+                break
+        return Result(
+            command,
+            rows,
+            self.tables,
+            self.notes,
+            self.complete,
+            self.figures,
+            self.distributions,
+            self.failure,
+        )
+
+
+def _renamed(by: Row, clash: Sequence[str]) -> Row:
+    return {f"BY_{name}" if name in clash else name: code for name, code in by.items()}
+
+
+def _plain_row(row: Row) -> dict[str, Cell]:
+    """Python's own numbers, with None for not-a-number."""
+    return {
+        name: None if cell != cell else cell.item() if isinstance(cell, np.generic) else cell
+        for name, cell in row.items()
+    }

@@ -1,0 +1,148 @@
+"""The options that commands share, and the settings that they stand for."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TypedDict
+
+from permtest_cli.choices import INPUT_FORMATS, TWO_SIDED_RULES, OutputFormat, PlotFormat, TwoSided
+from permtest_cli.errors import UsageError
+from permtest_cli.exact.budget import DEFAULT_MEMORY, Resources, available_cores
+from permtest_cli.settings import ByKey, Inference, ReadOptions, Selection, Settings, in_sas_range
+from permtest_cli.tasks.checks import (
+    File,
+    Names,
+    between,
+    condition,
+    names,
+    size_in_bytes,
+    texts,
+    within,
+    word,
+)
+
+
+class Reading(TypedDict, total=False):
+    input_format: str
+    encoding: str
+    delimiter: str
+    decimal: str
+    header: bool
+    skip: int
+    na: str | Iterable[str]
+    sheet: str
+    member: str
+    catalog: File
+
+
+class Showing(TypedDict, total=False):
+    format: OutputFormat
+    out: File
+    select: Names
+    ods: Mapping[str, File] | str | Iterable[str]
+    noprint: bool
+    fail_if: str | Iterable[str]
+
+
+class Drawing(TypedDict, total=False):
+    distribution: File
+    plots: File
+    plot_format: PlotFormat
+
+
+class Computing(TypedDict, total=False):
+    digits: int
+    maxtime: float
+    max_memory: str | int
+    jobs: int
+
+
+class DescribeKeywords(Reading, Showing): ...
+
+
+class RunKeywords(Reading, Showing, Drawing, Computing): ...
+
+
+class AnalysisKeywords(RunKeywords, total=False):
+    where: str | Iterable[str]
+    by: Names
+    descending: bool
+    notsorted: bool
+    freq: str
+    two_sided: TwoSided
+    mc: bool
+    n: int
+    seed: int
+    alpha: float
+    mc_alpha: float
+
+
+def read_options(given: Reading) -> ReadOptions:
+    within("--skip", given.get("skip"), 0)
+    form, catalog = given.get("input_format"), given.get("catalog")
+    return ReadOptions(
+        input_format=form and word("--input-format", form, INPUT_FORMATS),
+        encoding=given.get("encoding"),
+        delimiter=given.get("delimiter"),
+        decimal=given.get("decimal"),
+        sheet=given.get("sheet"),
+        member=given.get("member"),
+        catalog=None if catalog is None else os.fspath(catalog),
+        na=texts(given.get("na", ())),
+        header=given.get("header"),
+        skip=given.get("skip"),
+    )
+
+
+def resources_of(given: Computing) -> Resources:
+    within("--jobs", given.get("jobs"), 1, 4096)
+    memory = size_in_bytes("--max-memory", given.get("max_memory", DEFAULT_MEMORY))
+    return Resources(memory, given.get("jobs") or available_cores())
+
+
+def computing_settings(given: Computing) -> Settings:
+    """What a SAS program cannot say itself."""
+    within("--digits", given.get("digits"), -300, 400)
+    between("--maxtime", given.get("maxtime"), 0)
+    return Settings(
+        selection=Selection(digits=given.get("digits")),
+        inference=Inference(maxtime=given.get("maxtime")),
+    )
+
+
+def shared_settings(given: AnalysisKeywords, *, hl: bool = False) -> tuple[Settings, list[str]]:
+    """The fields of `Settings` itself, and any notes. `hl` says whose level --alpha is."""
+    alpha, samples, seed = given.get("alpha"), given.get("n"), given.get("seed")
+    between("--alpha", alpha, 0, 1)
+    between("--mc-alpha", given.get("mc_alpha"), 0, 1)
+    within("--n", samples, 1, 10**12)
+    within("--seed", seed, 0)
+    sampled = bool(given.get("mc") or samples or seed is not None or given.get("mc_alpha"))
+    mc_alpha, notes = given.get("mc_alpha") or (None if hl else alpha), []
+    if mc_alpha and not sampled:
+        notes.append(
+            "Without --hl, --alpha asks for Monte Carlo estimates, as ALPHA= does in SAS's EXACT "
+            "statement. Drop it for exact p-values."
+        )
+    common = computing_settings(given)
+    inference = replace(
+        common.inference,
+        two_sided=word("--two-sided", given.get("two_sided", "mean"), TWO_SIDED_RULES),
+        monte_carlo=sampled or bool(mc_alpha),
+        samples=samples or Inference.samples,
+        seed=seed,
+        mc_alpha=in_sas_range(mc_alpha or Inference.mc_alpha),
+    )
+    level = alpha if hl and alpha else Settings.alpha
+    return Settings(selection=_selection(given), inference=inference, alpha=level), notes
+
+
+def _selection(given: AnalysisKeywords) -> Selection:
+    descending, notsorted = given.get("descending", False), given.get("notsorted", False)
+    by = tuple(ByKey(name, descending) for name in names("--by", given.get("by", ())))
+    if (descending or notsorted) and not by:
+        raise UsageError(
+            "--descending and --notsorted apply to BY groups. Name their columns with --by."
+        )
+    where = condition(given.get("where", ()), "and")
+    return Selection(where, by, notsorted, given.get("freq"), given.get("digits"))
