@@ -1,5 +1,6 @@
 """The command line. Nothing here imports a numerical library until a command runs."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -85,6 +86,7 @@ def permtest() -> None:
 def main() -> None:
     # The solvers share the cores out themselves, and the BLAS's threads would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # imports and results make many objects, and next to no garbage
     try:
         permtest(prog_name="permtest")
     except Exception as error:

@@ -34,18 +34,13 @@ _output = partial(option, section="Output")
 data_argument = click.argument("data", type=click.Path(allow_dash=True, readable=False))
 
 digits_option = _rows(
-    "--digits",
-    type=int,
-    metavar="K",
-    help="Round the analysed values to K decimals first.",
+    "--digits", type=int, metavar="K", help="Round the analysed values to K decimals first."
 )
 maxtime_option = _exact(
     "--maxtime", type=float, metavar="SECONDS", help="Give up an exact p-value after this long."
 )
 layout_option = _output(
-    "--layout",
-    type=Word(LAYOUTS),
-    help="Of the test tables (default stacked).",
+    "--layout", type=Word(LAYOUTS), help="Of the test tables (default stacked)."
 )
 
 input_options = bundle(
@@ -161,11 +156,7 @@ picture_options = bundle(
         type=click.Path(file_okay=False, readable=False),
         help="Draw pictures into this folder.",
     ),
-    _output(
-        "--plot-format",
-        type=Word(PLOT_FORMATS),
-        help="Of the pictures (default png).",
-    ),
+    _output("--plot-format", type=Word(PLOT_FORMATS), help="Of the pictures (default png)."),
 )
 
 analysis_options = bundle(
@@ -180,11 +171,7 @@ analysis_options = bundle(
 # For those who expect to have to ask, as with npar1way.
 always_exact = option("--exact", is_flag=True, hidden=True, expose_value=False)
 class_option = option(
-    "--class",
-    "class_",
-    type=COLUMN,
-    required=True,
-    help="The column that tells the classes apart.",
+    "--class", "class_", type=COLUMN, required=True, help="The column that tells the classes apart."
 )
 treatment_option = option(
     "--treatment", metavar="LEVEL", help="The class that is summed (default: the second to appear)."

@@ -27,11 +27,7 @@ class Hits(NamedTuple):
 
 
 def monte_carlo_hits(
-    design: Design,
-    samples: int,
-    seed: int,
-    budget: Budget,
-    opposite: Opposite = reflected,
+    design: Design, samples: int, seed: int, budget: Budget, opposite: Opposite = reflected
 ) -> Hits:
     """`two` counts by the rule of `opposite`, as in `exact_p_values`."""
     if isinstance(design, Linear):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from permtest_cli.exact.designs.barrier import Barrier
 from permtest_cli.exact.designs.linear import Linear, Opposite, reflected
 from permtest_cli.exact.designs.one_way import OneWay
 from permtest_cli.exact.designs.path_sum import PathSum
-from permtest_cli.exact.distribution import sum_distribution
 from permtest_cli.exact.planning.network import path_network
 from permtest_cli.exact.planning.plan import WIDTH, Accuracy, Solver, Tail
 from permtest_cli.exact.planning.planner import solve, sum_tail
@@ -24,10 +23,10 @@ from permtest_cli.exact.planning.problems import (
     OneWayProblem,
     SumProblem,
 )
+from permtest_cli.exact.solvers import big_integers, registry
 from permtest_cli.exact.solvers.big_integers import tally_sums, unresolved
-from permtest_cli.exact.solvers.registry import ALL_SOLVERS, Solvers
-from permtest_cli.exact.solvers.sums import enclosure
 
+Forced = Sequence[Solver[Any]]  # in place of the registry's, to check one against another
 Rule = Literal["mean", "double", "likelihood"]
 
 SAME_LIKELIHOOD = 1 + 1e-9
@@ -73,7 +72,7 @@ def exact_p_values(
     *,
     point: bool = False,
     opposite: Opposite = reflected,
-    solvers: Solvers = ALL_SOLVERS,
+    solvers: Forced = (),
 ) -> PValues:
     """With `point`, the probability of the observed value is as accurate as the tails are."""
     accuracy = Accuracy(point=point)
@@ -83,7 +82,9 @@ def exact_p_values(
                 return _from_tally(design.unrounded, budget, rule, opposite)
             except TooLargeError:
                 pass  # the rounded design gives bounds, or says why it cannot
-        return _SumTails(design, budget, solvers.sums).p_values(rule, opposite, accuracy)
+        return _SumTails(design, budget, solvers or registry.for_sums()).p_values(
+            rule, opposite, accuracy
+        )
     if isinstance(design, Barrier):
         tail = _barrier_tail(design, budget, point, solvers)
     elif isinstance(design, PathSum):
@@ -92,7 +93,7 @@ def exact_p_values(
         paths = NetworkProblem(
             network=network, low=low, high=high, budget=budget, accuracy=accuracy
         )
-        tail = solve(paths, solvers.paths)
+        tail = solve(paths, solvers or registry.for_paths())
     else:
         tail = _one_way_tail(design, budget, solvers)
     return PValues(_reaching(tail), tail.solver, None if tail.doubt else tail.at)
@@ -100,29 +101,33 @@ def exact_p_values(
 
 def at_least(design: Linear, total: int, budget: Budget) -> float:
     """P(S >= total), exactly, for whole scores such as ranks."""
-    problem = SumProblem(design=design, low=total, high=total, budget=budget)
-    return sum_tail(problem, [each for each in ALL_SOLVERS.sums if each is not enclosure]).reaching
+    problem = SumProblem(
+        design=design, low=total, high=total, budget=budget, accuracy=Accuracy(bounded=False)
+    )
+    return sum_tail(problem, registry.for_sums()).reaching
 
 
-def _barrier_tail(design: Barrier, budget: Budget, point: bool, solvers: Solvers) -> Tail:
+def _barrier_tail(design: Barrier, budget: Budget, point: bool, solvers: Forced) -> Tail:
     def reaching(level: int) -> Tail:
-        return solve(BarrierProblem(design=design, level=level, budget=budget), solvers.barriers)
+        return solve(
+            BarrierProblem(design=design, level=level, budget=budget),
+            solvers or registry.for_barriers(),
+        )
 
     tail = reaching(design.observed)
     beyond = reaching(design.observed + 1).beyond if point else tail.beyond
     return tail._replace(beyond=beyond, at=tail.beyond - beyond)
 
 
-def _one_way_tail(design: OneWay, budget: Budget, solvers: Solvers) -> Tail:
+def _one_way_tail(design: OneWay, budget: Budget, solvers: Forced) -> Tail:
     if design.unrounded:
-        return solve(
-            OneWayProblem(design=design.unrounded, budget=budget), solvers.unrounded_one_way
-        )
+        return solve(OneWayProblem(design=design.unrounded, budget=budget), [big_integers])
     if len(design.counts) == 1:
         return Tail(0.0, 1.0, "k-sample shift")
     problem = OneWayProblem(design=design, budget=budget)
-    key = design.key, design.band, solvers.one_way
-    return budget.resources.remember(key, lambda: solve(problem, solvers.one_way), lambda _: 4096)
+    solvers = solvers or registry.for_one_way()
+    key = design.key, design.band, tuple(map(id, solvers))
+    return budget.resources.remember(key, lambda: solve(problem, solvers), lambda _: 4096)
 
 
 def _reaching(tail: Tail) -> Probability:
@@ -148,6 +153,8 @@ class _SumTails(NamedTuple):
             smaller = Probability(min(near.low, far.low), min(near.high, far.high))
             two = smaller.plus(smaller)
         elif rule == "likelihood":
+            from permtest_cli.exact.distribution import sum_distribution
+
             atoms = sum_distribution(design, self.budget)
             _, at, _ = atoms.split_at(design.observed - same, design.observed + same)
             two = _no_likelier(atoms.mass, at)

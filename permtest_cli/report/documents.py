@@ -5,10 +5,7 @@ from collections.abc import Sequence
 from permtest_cli.choices import OutputFormat
 from permtest_cli.report.datasets import csv_text
 from permtest_cli.report.html import Picture, html_text
-from permtest_cli.report.json_output import json_text
-from permtest_cli.report.latex import latex_text
 from permtest_cli.report.listing import listing_text
-from permtest_cli.report.markdown import markdown_text
 from permtest_cli.result import Result
 
 
@@ -19,10 +16,16 @@ def document(result: Result, form: OutputFormat, pictures: Sequence[Picture] = (
         case "csv":
             return csv_text(result.rows)
         case "json":
+            from permtest_cli.report.json_output import json_text
+
             return json_text(result)
         case "markdown":
+            from permtest_cli.report.markdown import markdown_text
+
             return markdown_text(result)
         case "latex":
+            from permtest_cli.report.latex import latex_text
+
             return latex_text(result)
         case "html":
             return html_text(result, pictures)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from permtest_cli.cells import SMALLEST_P
 from permtest_cli.exact.budget import Budget
 from permtest_cli.exact.designs import Design
-from permtest_cli.exact.monte_carlo import monte_carlo_hits
 from permtest_cli.exact.p_values import Probability, exact_p_values
 from permtest_cli.settings import Inference
 from permtest_cli.statistics.statistic import Statistic
@@ -81,6 +80,8 @@ def exact_outcome(
 def sampled_outcome(
     design: Design, statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
 ) -> Outcome:
+    from permtest_cli.exact.monte_carlo import monte_carlo_hits
+
     samples = inference.samples
     hits = monte_carlo_hits(design, samples, inference.seed or 0, budget, statistic.opposite)
 

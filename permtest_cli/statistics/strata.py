@@ -33,13 +33,7 @@ class StratifiedSum(NamedTuple):
 
 
 def stratified_sum(
-    score: Score,
-    sample: Sample,
-    summed: int,
-    stratum: Ints,
-    *,
-    within: bool,
-    weighted: bool,
+    score: Score, sample: Sample, summed: int, stratum: Ints, *, within: bool, weighted: bool
 ) -> StratifiedSum:
     """Row i is in `stratum[i]`, from 0 up. `within` ranks each stratum by itself."""
     groups = len(sample.ties.counts)

@@ -5,12 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests import oracle
-from tests.analyses.definitions import (
-    aligned,
-    as_text,
-    blocks,
-    enumerated,
-)
+from tests.analyses.definitions import aligned, as_text, blocks, enumerated
 from tests.analyses.strategies import assert_tails, close, regrouped
 
 BLOCKED = "blocked - --class g --var y --block b --freq n"

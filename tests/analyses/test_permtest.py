@@ -12,11 +12,7 @@ from permtest_cli.exact.solvers.sums import enclosure
 from permtest_cli.statistics.omnibus import baumgartner_weiss_schindler
 from permtest_cli.statistics.sample import Sample, Ties
 from tests import oracle
-from tests.analyses.definitions import (
-    STATISTICS,
-    SUFFIXES,
-    class_scores,
-)
+from tests.analyses.definitions import STATISTICS, SUFFIXES, class_scores
 from tests.analyses.strategies import by_class, close, sample
 from tests.exact import building
 from tests.printed import classes_csv
@@ -77,7 +73,7 @@ def enclosed_bws(data):
     )
     ties = Ties.of(np.array(values), np.ones(len(values), np.int64))
     design = baumgartner_weiss_schindler(Sample(ties, np.array(members), "ab")).design()
-    return exact_p_values(design, building.budget(), solvers=building.only(enclosure)).right
+    return exact_p_values(design, building.budget(), solvers=[enclosure]).right
 
 
 def test_the_lower_code_is_the_first_class_whatever_the_row_order(permtest):

@@ -28,7 +28,9 @@ FILES = {
 def zipped(*names):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name in names:
-            archive.writestr(name, FILES["text"] + b"\n" * 5000)
+            archive.writestr(
+                zipfile.ZipInfo(name), FILES["text"] + b"\n" * 5000, zipfile.ZIP_DEFLATED
+            )
     return content.getvalue()
 
 
@@ -81,7 +83,9 @@ def test_other_formats_are_refused_by_name(read, content, words):
         read(content)
 
 
-@pytest.mark.parametrize("content", [b"1\n" * 600, gzip.compress(b"1\n" * 600, mtime=0), zipped("a.csv")])
+@pytest.mark.parametrize(
+    "content", [b"1\n" * 600, gzip.compress(b"1\n" * 600, mtime=0), zipped("a.csv")]
+)
 def test_the_size_limit_holds_packed_or_unpacked(read, monkeypatch, content):
     monkeypatch.setattr(limits, "MAX_INPUT_BYTES", 1000)
     with pytest.raises(DataError, match="over the input limit"):

@@ -9,7 +9,6 @@ from permtest_cli.exact.designs.lengths import Scores
 from permtest_cli.exact.designs.linear import sign_flips, two_samples
 from permtest_cli.exact.designs.one_way import k_samples
 from permtest_cli.exact.p_values import exact_p_values
-from permtest_cli.exact.solvers.registry import ALL_SOLVERS
 
 
 def budget(**resources):
@@ -45,13 +44,8 @@ def classes(members, rational=True):
     return k_samples(as_scores(values, rational), counts)
 
 
-def only(*solvers):
-    """Forces these solvers, whatever the design."""
-    return ALL_SOLVERS._replace(sums=solvers, paths=solvers, one_way=solvers)
-
-
 def one_way_tail(design, solver):
-    found = exact_p_values(design, budget(), point=True, solvers=only(solver))
+    found = exact_p_values(design, budget(), point=True, solvers=[solver])
     return found.right.value, found.point
 
 

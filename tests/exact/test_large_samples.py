@@ -18,7 +18,7 @@ from permtest_cli.exact.planning.plan import Accuracy
 from permtest_cli.exact.planning.planner import sum_tail
 from permtest_cli.exact.planning.problems import SumProblem
 from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
-from permtest_cli.exact.solvers.registry import ALL_SOLVERS
+from permtest_cli.exact.solvers.registry import for_sums
 from permtest_cli.exact.solvers.sums import (
     convolution,
     enclosure,
@@ -97,7 +97,7 @@ def test_a_solver_is_accurate_or_declines(shape, solver, least_solved):
             accuracy=Accuracy(point=True),
         )
         try:
-            tail = sum_tail(problem, [solver] if solver else ALL_SOLVERS.sums)
+            tail = sum_tail(problem, [solver] if solver else for_sums())
         except TooLargeError:
             continue
         assert (tail.beyond + tail.at, tail.at) == pytest.approx(
@@ -140,8 +140,7 @@ def test_an_enclosure_holds_the_exact_value(seed):
         building.strata([(normal(4, 0.5), normal(5)) for _ in range(4)], rational=False),
     ][seed % 3]
     exact, bounded = (
-        exact_p_values(design, building.budget(), solvers=building.only(solver))
-        for solver in (split, enclosure)
+        exact_p_values(design, building.budget(), solvers=[solver]) for solver in (split, enclosure)
     )
     for side in ("left", "right", "two"):
         (low, high), p = getattr(bounded, side), getattr(exact, side).value

@@ -11,12 +11,7 @@ from permtest_cli.exact.distribution import null_distribution
 from permtest_cli.exact.monte_carlo import monte_carlo_hits
 from permtest_cli.exact.p_values import exact_p_values
 from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
-from permtest_cli.exact.solvers.sums import (
-    convolution,
-    shift,
-    small_table,
-    split,
-)
+from permtest_cli.exact.solvers.sums import convolution, shift, small_table, split
 from tests import oracle
 from tests.exact import building
 
@@ -28,9 +23,7 @@ few = st.lists(values, min_size=1, max_size=3)
 
 
 def assert_agrees(design, expected, solver, rule="mean"):
-    found = exact_p_values(
-        design, building.budget(), rule, point=True, solvers=building.only(solver)
-    )
+    found = exact_p_values(design, building.budget(), rule, point=True, solvers=[solver])
     got = found.left.value, found.right.value, found.two.value, found.point
     wanted = [expected[name] for name in ("left", "right", rule, "point")]
     assert got == pytest.approx(wanted, rel=1e-11, abs=0)

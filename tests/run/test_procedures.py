@@ -43,10 +43,7 @@ def blocks(options, statements):
             f"{REACT} --exact-test savage --n 500 --seed 7 --mc-alpha 0.1",
         ),
         (react("mood", "where value < 200;"), f"{REACT} --mood --where 'value < 200'"),
-        (
-            blocks("median", "by descending Block;"),
-            f"{BLOCKS} --median --by Block --descending",
-        ),
+        (blocks("median", "by descending Block;"), f"{BLOCKS} --median --by Block --descending"),
         (
             blocks("", "strata Block / savage weights=equal ranks=overall;"),
             f"{BLOCKS} --savage --strata Block --weights equal --ranks overall",

@@ -5,7 +5,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.null_figure import NullFigure
 from permtest_cli.cells import SMALLEST_P, Style
 from permtest_cli.exact.budget import NotComputedError
 from permtest_cli.exact.designs.linear import Linear
@@ -114,6 +113,8 @@ def permute(
         outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
     _note_shortcomings(sheet, naming, outcome)
     if design is not None and (sheet.settings.figures or sheet.settings.distributions):
+        from permtest_cli.analyses.common.null_figure import NullFigure
+
         NullFigure(sheet, naming, statistic, design, outcome, drawn).add()
     return outcome
 

@@ -6,12 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.permutation import (
-    RULES,
-    PColumn,
-    limit_fields,
-    method_footnotes,
-)
+from permtest_cli.analyses.common.permutation import RULES, PColumn, limit_fields, method_footnotes
 from permtest_cli.analyses.npar1way.context import Context
 from permtest_cli.cells import Cell, Style
 from permtest_cli.result import Field

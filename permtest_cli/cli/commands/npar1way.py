@@ -63,16 +63,10 @@ _strata = partial(option, section="Strata")
 @columns_option(
     "--strata", section="Strata", help="Test the scores (default Wilcoxon) within these strata."
 )
-@_strata(
-    "--ranks",
-    type=Word(RANKS),
-    help="Where to rank (default stratum).",
-)
+@_strata("--ranks", type=Word(RANKS), help="Where to rank (default stratum).")
 @weights_option(section="Strata", help="1/(n + 1) for each stratum (default), or equal.")
 @_strata(
-    "--align",
-    type=Word(CENTRES),
-    help="Subtract each stratum's centre, then test unstratified.",
+    "--align", type=Word(CENTRES), help="Subtract each stratum's centre, then test unstratified."
 )
 @_exact("--exact", is_flag=True, help="For every requested analysis that has an exact form.")
 @_exact(

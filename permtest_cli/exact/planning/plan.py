@@ -40,6 +40,7 @@ class Accuracy(NamedTuple):
     neglect: float = 1e-17
     tolerance: float = 3e-10
     point: bool = False
+    bounded: bool = True  # whether an interval will do
 
     def accepts(self, tail: Tail) -> bool:
         floor = self.tolerance * SMALLEST_TAIL

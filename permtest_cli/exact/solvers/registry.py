@@ -1,49 +1,40 @@
 """The solvers for each kind of problem, in the order in which they are asked for plans.
 
 A plan of no cost is run before the next solver is asked; among the others the cheapest wins.
+Each list is imported when it is first needed, to keep small tests quick.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from permtest_cli.exact.planning.plan import Solver
 from permtest_cli.exact.planning.problems import (
     BarrierProblem,
-    NetworkProblem,
     OneWayProblem,
+    PathProblem,
     SumProblem,
 )
-from permtest_cli.exact.solvers import big_integers, crossing
-from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
-from permtest_cli.exact.solvers.sums import (
-    chernoff,
-    convolution,
-    enclosure,
-    power_sums,
-    shift,
-    small_table,
-    split,
-    transform,
-)
 
 
-class Solvers(NamedTuple):
-    """Tests replace one of these lists by a single solver, to check it against the others."""
+def for_sums() -> Sequence[Solver[SumProblem]]:
+    from permtest_cli.exact.solvers.sums import convolution, power_sums, small_table, transform
 
-    sums: Sequence[Solver[SumProblem]] = (
-        small_table,
-        chernoff,
-        convolution,
-        transform,
-        power_sums,
-        shift,
-        split,
-        enclosure,
-    )
-    paths: Sequence[Solver[NetworkProblem]] = (chernoff, shift, split, enclosure)
-    one_way: Sequence[Solver[OneWayProblem]] = (boxes, by_class, state_lists)
-    unrounded_one_way: Sequence[Solver[OneWayProblem]] = (big_integers,)
-    barriers: Sequence[Solver[BarrierProblem]] = (crossing,)
+    bound, *sweeps = for_paths()
+    return small_table, bound, convolution, transform, power_sums, *sweeps
 
 
-ALL_SOLVERS = Solvers()
+def for_paths() -> Sequence[Solver[PathProblem]]:
+    from permtest_cli.exact.solvers.sums import chernoff, enclosure, shift, split
+
+    return chernoff, shift, split, enclosure
+
+
+def for_one_way() -> Sequence[Solver[OneWayProblem]]:
+    from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
+
+    return boxes, by_class, state_lists
+
+
+def for_barriers() -> Sequence[Solver[BarrierProblem]]:
+    from permtest_cli.exact.solvers import crossing
+
+    return (crossing,)

@@ -9,12 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests import oracle
-from tests.analyses.definitions import (
-    STATISTICS,
-    SUFFIXES,
-    class_scores,
-    cramer_von_mises,
-)
+from tests.analyses.definitions import STATISTICS, SUFFIXES, class_scores, cramer_von_mises
 from tests.analyses.strategies import by_class, close, sample
 from tests.printed import classes_csv, table
 

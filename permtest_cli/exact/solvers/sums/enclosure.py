@@ -71,7 +71,8 @@ def plans(problem: PathProblem) -> Iterator[Plan]:
                     return split.gamble(problem, PATIENCE).run()
             raise
 
-    yield Plan(0.0, 0.0, run, Kind.BOUNDED)
+    if problem.accuracy.bounded:
+        yield Plan(0.0, 0.0, run, Kind.BOUNDED)
 
 
 def _enclosure(problem: PathProblem) -> Tail:

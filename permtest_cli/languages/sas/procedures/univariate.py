@@ -54,8 +54,7 @@ def run_univariate(step: Step, session: Session) -> None:
         else:
             raise unsupported(f"The option {option.upper()}")
     source.read_statements(
-        ("var", "class", "freq"),
-        **dict.fromkeys((*_OTHER_STATEMENTS, "output"), Cursor.rest),
+        ("var", "class", "freq"), **dict.fromkeys((*_OTHER_STATEMENTS, "output"), Cursor.rest)
     )
     if source.has("output") and not source.has("var"):
         raise UsageError("OUTPUT needs a VAR statement.")
