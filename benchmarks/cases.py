@@ -68,6 +68,13 @@ CASES = {
         units=1,
         whole_process=True,
     ),
+    "rows_20000": Case(
+        partial(inputs.in_rows, count=20_000),
+        WILCOXON[0] + " --transpose --compute group=substr(_NAME_,1,1) --p-adjust bh",
+        "",
+        units=2,
+        whole_process=True,
+    ),
     "million_rows": Case(
         two(500_000), "npar1way {} --class group", "", units=1, whole_process=True
     ),

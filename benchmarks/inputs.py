@@ -44,6 +44,13 @@ def blocks(path: Path, count: int, size: int | None = 5) -> None:
     _write(path, block=block, group=group, value=values.round(1))
 
 
+def in_rows(path: Path, count: int) -> None:
+    """A row for each variable, with six samples of each class side by side."""
+    values = np.random.default_rng(SEED).lognormal(5, 1, (count, 12)).round(2)
+    samples = {f"{'ct'[i // 6]}{i % 6}": column for i, column in enumerate(values.T)}
+    _write(path, feature=np.char.add("m", np.arange(count).astype(str)), **samples)
+
+
 def variables(path: Path, count: int) -> None:
     values = np.random.default_rng(SEED).normal(10, 1, (count, 20)).round(1)
     _write(path, group=np.arange(20) // 10, **{f"v{i}": row for i, row in enumerate(values)})

@@ -37,7 +37,7 @@ def format_column(cells: Sequence[Cell], style: Style) -> list[str]:
         return [format_cell(cell, Style.PLAIN) for cell in cells]
     decimals = _shared_decimals(numbers, _SHARED_WIDTHS[style])
     return [
-        _fixed(cell, decimals)
+        fixed(cell, decimals)
         if isinstance(cell, int | float) and math.isfinite(cell)
         else format_cell(cell, Style.PLAIN)
         for cell in cells
@@ -67,14 +67,14 @@ def format_cell(cell: Cell, style: Style = Style.PLAIN) -> str:
     # A number that is not zero never reads as zero.
     if abs(cell) >= 1e15 or 0 < abs(cell) < 0.5 * 10**-decimals:
         return f"{cell:.3E}"
-    return _fixed(cell, decimals)
+    return fixed(cell, decimals)
 
 
 def _needs_exponent(size: float) -> bool:
     return size >= 1e15 or 0 < size < 1e-4
 
 
-def _fixed(number: float, decimals: int) -> str:
+def fixed(number: float, decimals: int) -> str:
     # SAS rounds halves away from zero; Python would print 0.03125 as 0.0312.
     nudged = number + math.copysign(4 * math.ulp(number), number) if abs(number) < 1e9 else number
     return f"{nudged:z.{decimals}f}"
@@ -83,7 +83,7 @@ def _fixed(number: float, decimals: int) -> str:
 def _shared_decimals(numbers: Sequence[float], width: int) -> int:
     """One decimal more than the column needs, as far as the width allows."""
     needed = max(
-        (len(_fixed(x, _MOST_DECIMALS).rstrip("0").split(".")[1]) for x in numbers), default=0
+        (len(fixed(x, _MOST_DECIMALS).rstrip("0").split(".")[1]) for x in numbers), default=0
     )
     whole = max((len(str(int(abs(x)))) + (x < 0) for x in numbers), default=1)
     return max(1, min(needed + 1, _MOST_DECIMALS, width - whole - 1))

@@ -11,6 +11,7 @@ Centre = Literal["median", "mean", "hl"]
 Alignment = Literal["mean", "median", "std.residual"]
 TableLayout = Literal["stacked", "wide"]
 OutputFormat = Literal["text", "json", "csv", "markdown", "html", "latex"]
+Adjustment = Literal["holm", "hochberg", "bonferroni", "bh", "by"]
 PlotFormat = Literal["png", "svg", "pdf"]
 
 TWO_SIDED_RULES: tuple[TwoSided, ...] = get_args(TwoSided)
@@ -22,10 +23,12 @@ CENTRES: tuple[Centre, ...] = get_args(Centre)
 ALIGNMENTS: tuple[Alignment, ...] = get_args(Alignment)
 LAYOUTS: tuple[TableLayout, ...] = get_args(TableLayout)
 OUTPUT_FORMATS: tuple[OutputFormat, ...] = get_args(OutputFormat)
+ADJUSTMENTS: tuple[Adjustment, ...] = get_args(Adjustment)
 PLOT_FORMATS: tuple[PlotFormat, ...] = get_args(PlotFormat)
 
 TEXT_FORMATS = ("csv", "tsv", "text")
 INPUT_FORMATS = (*TEXT_FORMATS, "excel", "sas7bdat", "xpt", "sav", "dta", "systat")
 PAIRED_TESTS = ("signed", "pratt", "original", "sign", "munzel-brunner")
+TESTS_OF_ORDER = ("sign", "munzel-brunner")  # those paired tests that need no differences
 OMNIBUS_TESTS = ("bws", "cvm", "ad", "ks")
 EXACT_TESTS_BESIDE_SCORES = ("ks", "cvm", "hl", "rmd")

@@ -70,3 +70,15 @@ class MedianPlot(ClassFigure):
 @dataclass(frozen=True)
 class EdfPlot(ClassFigure):
     """The values are the data, ascending."""
+
+
+@dataclass(frozen=True)
+class PairPlot(Figure):
+    """A line for each subject, from its value in the first class to that in the second."""
+
+    class_variable: str
+    classes: Sequence[str]
+    value_label: str
+    first: NDArray[np.float64]
+    second: NDArray[np.float64]
+    counts: NDArray[np.int64]

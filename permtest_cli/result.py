@@ -7,6 +7,7 @@ from typing import NamedTuple
 from permtest_cli.cells import Cell, Style, format_column
 from permtest_cli.figures import Figure, NullDistribution
 from permtest_cli.page import Page
+from permtest_cli.wording import abridged
 
 Row = Mapping[str, Cell]
 
@@ -25,7 +26,8 @@ class Table:
     """Rows at full precision, and the fields of them that a listing shows.
 
     `name` and `label` are the ODS name and label. A title may hold line breaks. A table that is
-    not `listed` is there to be saved, and is left out of listings.
+    not `listed` is there to be saved, and is left out of listings. If a listing shows other rows
+    than are saved, those are the `shown_rows`.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Table:
     label: str = ""
     aliases: tuple[str, ...] = ()
     listed: bool = True
+    shown_rows: Sequence[Row] | None = None
 
     def is_named(self, name: str) -> bool:
         return name.casefold() in (known.casefold() for known in (self.name, *self.aliases))
@@ -45,7 +48,7 @@ class Table:
         """The listing's text, row by row, not yet escaped for any medium."""
         columns = []
         for name, _, style, blank in self.fields:
-            cells = [row.get(name, "") for row in self.rows]
+            cells = [row.get(name, "") for row in self.shown_rows or self.rows]
             columns.append(format_column(["" if blank and c is None else c for c in cells], style))
         return list(zip(*columns, strict=True))
 
@@ -81,7 +84,7 @@ def combine(command: str, parts: Iterable[Result]) -> Result:
         command,
         [row for part in parts for row in part.rows],
         [table for part in parts for table in part.tables],
-        list(dict.fromkeys(note for part in parts for note in part.notes)),
+        list(dict.fromkeys(abridged(note) for part in parts for note in part.notes)),
         all(part.complete for part in parts),
         [figure for part in parts for figure in part.figures],
         [distribution for part in parts for distribution in part.distributions],

@@ -1,9 +1,10 @@
 """What to analyse and how. Options, SAS programs and PITMAN scripts all build these objects."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, Self
 
 from permtest_cli.choices import (
+    Adjustment,
     Alignment,
     Alternative,
     Centre,
@@ -31,6 +32,7 @@ class ReadOptions:
     na: tuple[str, ...] = ()
     header: bool | None = None
     skip: int | None = None
+    variables_in_rows: bool = False
 
 
 class ByKey(NamedTuple):
@@ -74,27 +76,27 @@ class Settings:
     selection: Selection = Selection()
     inference: Inference = Inference()
     alpha: float = 0.05
+    class_order: tuple[str, ...] = ()
+    p_adjust: Adjustment | None = None
+    summary: bool = False
     tables: bool = True
     figures: bool = False
     distributions: bool = False
 
     def sharing(self, common: "Settings") -> Self:
         """These settings, with another's values for all that analyses share."""
-        return replace(
-            self,
-            selection=common.selection,
-            inference=common.inference,
-            alpha=common.alpha,
-            tables=common.tables,
-            figures=common.figures,
-            distributions=common.distributions,
-        )
+        return replace(self, **{each.name: vars(common)[each.name] for each in fields(Settings)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class SignedRankSettings(Settings):
+    """`variable` and `minus` may be comma lists. With `pair`, each value has a row."""
+
     variable: str
     minus: str | None = None
+    pair: tuple[str, ...] = ()
+    class_variable: str | None = None
+    refclass: str | None = None
     tests: tuple[str, ...] = ("signed",)
     alternative: Alternative = "two"
     mu0: float = 0.0

@@ -12,10 +12,10 @@ from permtest_cli.settings import BlockedSettings
 from permtest_cli.statistics.scores import WILCOXON
 from permtest_cli.statistics.strata import standardised, stratified_sum
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import Factor, Treatment, factor
+from permtest_cli.study.factors import Factor, Treatment, class_factor, factor
 from permtest_cli.study.layout import Line
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study, responses
+from permtest_cli.study.study import Study, require_values, responses
 
 _ALIGNMENTS = {
     "mean": "Values less their block's mean are ranked together.",
@@ -25,7 +25,12 @@ _ALIGNMENTS = {
 
 
 def study(dataset: Dataset, settings: BlockedSettings) -> Study:
-    classes, blocks = factor(dataset, settings.class_variable), factor(dataset, *settings.blocks)
+    classes, blocks = (
+        class_factor(dataset, settings.class_variable, settings),
+        factor(dataset, *settings.blocks),
+    )
+    if settings.align:
+        require_values(dataset, "--align")
     analysed = responses(
         dataset, settings.variables, settings.selection, [settings.class_variable, *settings.blocks]
     )
@@ -42,6 +47,7 @@ def _run(
 ) -> None:
     sample, levels = cases.sample(treatment.classes, two=True)
     sheet.check_near_ties(sample.ties)
+    sheet.summarise(sample)
     summed = treatment.among(levels)
     blocks = Strata.of(cases.factors[1], block_factor.levels.labels, block_factor.name, "block")
     if settings.align == "std.residual":
@@ -59,6 +65,11 @@ def _run(
         WILCOXON, sample, summed, blocks.member, within=not settings.align, weighted=weighted
     )
     note_idle_strata(sheet, blocks, found)
+    if found.sizes.max() == 2 and settings.align in (None, "std.residual"):
+        sheet.notes.append(
+            "No block has more than a pair, so this is the sign test, which ignores the size of "
+            "each difference. For the signed-rank test, use `permtest signedrank` with --pair."
+        )
     test = found.test
     if settings.correct and found.weights.min() == found.weights.max():
         test = replace(test, correction=float(found.weights[0]) / 2)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from permtest_cli.analyses.common.class_tables import score_columns
+from permtest_cli.analyses.common.class_tables import score_columns, summarise_classes
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.analyses.common.shift import check_against_test, report_shift
 from permtest_cli.analyses.common.sum_test import report_sum
@@ -15,14 +15,15 @@ from permtest_cli.statistics.hodges_lehmann import two_sample_shifts
 from permtest_cli.statistics.scores import WILCOXON
 from permtest_cli.statistics.tie_scores import rank_scores
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import Treatment, factor
+from permtest_cli.study.factors import Treatment, class_factor
 from permtest_cli.study.layout import Line
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study, response
+from permtest_cli.study.study import Study, require_values, response
 
 
 def study(dataset: Dataset, settings: CrossoverSettings) -> Study:
-    sequences = factor(dataset, settings.class_variable)
+    require_values(dataset, "The difference between the periods")
+    sequences = class_factor(dataset, settings.class_variable, settings)
     analysed = response(dataset, settings.first, settings.second)
     run = partial(_run, settings, Treatment.of(sequences, settings.treatment))
     return Study("crossover", "Exact Test for a Crossover Design", [analysed], [sequences], run)
@@ -52,3 +53,4 @@ def _run(settings: CrossoverSettings, treatment: Treatment, sheet: Sheet, cases:
         shifts = partial(two_sample_shifts, sample, summed, divisor=2)
         check_against_test(sheet, report_shift(sheet, shifts, title, "rank-sum"), outcome, 0.0)
     row["TREATMENT"] = label
+    summarise_classes(sheet, row, sample, summed)

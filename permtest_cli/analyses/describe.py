@@ -1,9 +1,13 @@
 """What was understood of a data file: its format, its columns and any stray text."""
 
+from collections import Counter
+
 from permtest_cli.cells import Style
-from permtest_cli.data.dataset import Column, Dataset, Levels, label_of
+from permtest_cli.data.dataset import Column, Dataset
+from permtest_cli.data.levels import Levels, label_of
 from permtest_cli.page import Page
 from permtest_cli.result import Field, Result, Row, Table
+from permtest_cli.wording import listed, shortened
 
 _LEVELS_SHOWN = 5
 _LEVEL_WIDTH = 24
@@ -30,12 +34,22 @@ def describe(dataset: Dataset) -> Result:
         rows.append(_column_row(column, levels))
         if column.is_analysable:
             strays += [
-                {"Column": column.name, "Place": column.place(row), "Text": column.values[row]}
+                {
+                    "Column": column.name,
+                    "Place": column.place(row),
+                    "Text": shortened(column.values[row]),
+                }
                 for row in column.stray_rows()[:_STRAYS_SHOWN].tolist()
             ]
         # Remarks on levels are noise for a column of measurements.
         if not column.is_analysable or len(levels.codes) <= min(_MOST_CLASSES, len(dataset) / 2):
             notes += levels.notes
+    if repeated := [
+        name for name, count in Counter(c.name for c in dataset.columns).items() if count > 1
+    ]:
+        notes.append(
+            f"These names repeat, so their columns cannot be analysed: {listed(repeated, 8)}."
+        )
     facts = {
         "Source": dataset.source,
         **dataset.details,
@@ -51,7 +65,7 @@ def describe(dataset: Dataset) -> Result:
     if strays:
         footnote = (
             f"At most {_STRAYS_SHOWN} are shown for a column. "
-            "Correct them, or declare them missing with --na."
+            "Analysing it says how each can be read."
         )
         tables.append(
             Table("StrayText", "Text Among Numbers", _STRAY_FIELDS, strays, page, [footnote])
@@ -72,7 +86,7 @@ def _column_row(column: Column, levels: Levels) -> Row:
     count = len(levels.codes) - first
     strays = len(column.stray_rows()) if column.is_analysable else 0
     return {
-        "_VAR_": column.name,
+        "_VAR_": shortened(column.name, 1000),
         "TYPE": "numeric" if column.is_numeric else "mixed" if strays else "text",
         "N": len(column.values) - missing,
         "N_MISSING": missing,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from permtest_cli.analyses.common.class_tables import summarise_classes
 from permtest_cli.analyses.common.named_scores import SCORES
 from permtest_cli.analyses.common.naming import CRAMER_VON_MISES, KOLMOGOROV_SMIRNOV, Naming
 from permtest_cli.analyses.common.permutation import (
@@ -15,7 +16,8 @@ from permtest_cli.analyses.common.permutation import (
 )
 from permtest_cli.analyses.common.shift import report_shift
 from permtest_cli.cells import Style
-from permtest_cli.data.dataset import Dataset, listed
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.name_lists import expand
 from permtest_cli.errors import UsageError
 from permtest_cli.exact.numerics.binomial import log_choose
 from permtest_cli.result import Field
@@ -32,10 +34,12 @@ from permtest_cli.statistics.sample import Sample
 from permtest_cli.statistics.statistic import Statistic
 from permtest_cli.statistics.tie_scores import prepared, scores_of
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import Factor, factor
+from permtest_cli.study.factors import Factor, class_factor
 from permtest_cli.study.layout import Columns, as_rows
-from permtest_cli.study.sheet import ResultRow, Sheet
-from permtest_cli.study.study import Study, responses
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study, require_values, responses
+from permtest_cli.wording import for_shell, listed
 
 _OMNIBUS: dict[str, tuple[Naming, Callable[[Sample], Statistic]]] = {
     "bws": (
@@ -51,7 +55,9 @@ _P_VALUE = PColumn("P_VALUE", "MC_P_VALUE")
 
 def study(dataset: Dataset, settings: PermtestSettings) -> Study:
     class_name, variables, notes = _columns(dataset, settings)
-    classes = factor(dataset, class_name)
+    classes = class_factor(dataset, class_name, settings)
+    if settings.hl or settings.statistic in ("data", "conover"):
+        require_values(dataset, "--hl" if settings.hl else f"--statistic {settings.statistic}")
     analysed = responses(dataset, variables, settings.selection, [class_name])
     run = partial(_run, settings, classes)
     return Study("permtest", "Exact Two-Sample Permutation Test", analysed, [classes], run, notes)
@@ -66,15 +72,23 @@ def _columns(
     if class_name and variables:
         return class_name, variables, []
     named = [class_name, *variables, selection.freq, *(key.name for key in selection.by)]
-    taken = {dataset.column(name).name for name in named if name}
-    free = [column.name for column in dataset.columns if column.name not in taken]
+    taken = {dataset.column(name).name for name in expand(dataset, filter(None, named))}
+    free = [
+        column.name
+        for column in dataset.columns
+        if column.name not in taken and not column.is_annotation
+    ]
     if len(free) != (not class_name) + (not variables):
         raise UsageError(
             f"{dataset.source} does not have columns GROUP and VALUE, or just two. Name them with "
-            f"--class and --var. Its columns are: {listed([c.name for c in dataset.columns])}."
+            f"--class and --var, or with --groups if each class has its own. "
+            f"Its columns are: {listed([c.name for c in dataset.columns])}."
         )
     class_name, variables = class_name or free[0], variables or (free[-1],)
     note = f"Taking {class_name} as the class and {', '.join(variables)} as the variable."
+    if dataset.column(class_name).is_analysable:
+        both = for_shell(f"{class_name},{variables[0]}")
+        note += f" If each of them holds the values of one class, use --groups {both} instead."
     return class_name, variables, [note]
 
 
@@ -109,6 +123,7 @@ def _run(settings: PermtestSettings, classes: Factor, sheet: Sheet, cases: Cases
     if settings.hl:
         title = f"Hodges-Lehmann Estimate of the Shift ({sample.labels[0]} - {sample.labels[1]})"
         report_shift(sheet, partial(two_sample_shifts, sample, 0), title, "rank-sum")
+    summarise_classes(sheet, row, sample, 0)
 
 
 def _test(sheet: Sheet, row: ResultRow, settings: PermtestSettings, sample: Sample) -> None:
@@ -119,6 +134,7 @@ def _test(sheet: Sheet, row: ResultRow, settings: PermtestSettings, sample: Samp
     outcome, is_score = permute(sheet, naming, statistic), settings.statistic in SCORES
     p, name = outcome.two if is_score else outcome.right, _P_VALUE.of(outcome)
     _P_VALUE.fill(row, outcome, p)
+    sheet.lead_with(f"two-sided {naming.test}" if is_score else naming.test, name, outcome)
     row |= {"TEST_STATISTIC": statistic.observed, "TOTAL_PERMS": _arrangements(sample)}
     shown = [name, f"{name}_LO", f"{name}_HI"] if outcome.is_sampled else [name]
     styles = {

@@ -4,6 +4,7 @@ from functools import partial
 
 from permtest_cli.analyses.common.class_tables import class_columns
 from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.pairs import in_order, summarise_pairs
 from permtest_cli.analyses.common.permutation import RULES, method_footnotes
 from permtest_cli.analyses.common.sum_test import fill_columns
 from permtest_cli.analyses.signedrank import ORIGINAL, SIGN, SIGNED
@@ -15,16 +16,16 @@ from permtest_cli.statistics.class_sums import sum_of_class
 from permtest_cli.statistics.median_test import median_test
 from permtest_cli.statistics.paired import Magnitudes, positive_sum
 from permtest_cli.statistics.permutation import Method
-from permtest_cli.statistics.sample import Ties
+from permtest_cli.statistics.sample import Sample, Ties
 from permtest_cli.statistics.scores import DATA, WILCOXON
 from permtest_cli.statistics.statistic import ScoreSum
 from permtest_cli.statistics.student import TTest, moments, one_sample_t, two_sample_t
 from permtest_cli.statistics.tie_scores import scores_of
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import Factor, factor
+from permtest_cli.study.factors import Factor, class_factor
 from permtest_cli.study.layout import as_rows, in_fields
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study, response
+from permtest_cli.study.study import Study, require_values, response
 
 _PROCEDURE = "PITMAN Randomization Tests"
 _FIELDS = [
@@ -42,14 +43,20 @@ _RANDOMIZATION = Naming("Randomization", "randomization test", ORIGINAL.naming.s
 
 def paired_study(dataset: Dataset, settings: PitmanPairedSettings) -> Study:
     analysed = response(dataset, settings.variable, settings.minus)
-    return Study("pitman", _PROCEDURE, [analysed], [], _paired)
+    return Study("pitman", _PROCEDURE, [analysed], [], partial(_paired, dataset.detection_limits))
 
 
 def independent_study(dataset: Dataset, settings: PitmanIndependentSettings) -> Study:
     analysed = response(dataset, settings.variable)
-    classes = factor(dataset, settings.class_variable)
+    classes = class_factor(dataset, settings.class_variable, settings)
+    if settings.dispersion:
+        require_values(dataset, "DISPERSION")
     return Study(
-        "pitman", _PROCEDURE, [analysed], [classes], partial(_independent, settings, classes)
+        "pitman",
+        _PROCEDURE,
+        [analysed],
+        [classes],
+        partial(_independent, settings, classes, dataset.detection_limits),
     )
 
 
@@ -96,19 +103,25 @@ class _Summary:
         )
 
 
-def _paired(sheet: Sheet, cases: Cases) -> None:
-    values, summary = cases.differences(), _Summary(sheet)
+def _paired(order_only: bool, sheet: Sheet, cases: Cases) -> None:
+    summarise_pairs(sheet, cases, differences=not order_only)
+    values, summary = (
+        (in_order(sheet, cases, 0.0) if order_only else cases).differences(),
+        _Summary(sheet),
+    )
     sizes = Magnitudes.of(values, cases.weights)
     sheet.check_near_ties(sizes.ties)
-    with sheet.attempt("the t test"):
-        summary.t_test(
-            "t", "Paired t", int(cases.weights.sum()), one_sample_t(Ties.of(values, cases.weights))
-        )
-    for key, label, kind in (
-        ("randomization", "Randomization", ORIGINAL._replace(naming=_RANDOMIZATION)),
-        ("signed", "Signed rank", SIGNED),
-        ("sign", "Sign", SIGN),
-    ):
+    tests = [("sign", "Sign", SIGN)]
+    if not order_only:
+        with sheet.attempt("the t test"):
+            student = one_sample_t(Ties.of(values, cases.weights))
+            summary.t_test("t", "Paired t", int(cases.weights.sum()), student)
+        randomization = ORIGINAL._replace(naming=_RANDOMIZATION)
+        tests[:0] = [
+            ("randomization", "Randomization", randomization),
+            ("signed", "Signed rank", SIGNED),
+        ]
+    for key, label, kind in tests:
         with sheet.attempt(f"the {kind.naming.test}"):
             test = positive_sum(kind.scoring, sizes)
             summary.exact_test(key, label, int(sizes.nonzero.sum()), kind.naming, test)
@@ -124,27 +137,28 @@ def _paired(sheet: Sheet, cases: Cases) -> None:
 
 
 def _independent(
-    settings: PitmanIndependentSettings, classes: Factor, sheet: Sheet, cases: Cases
+    settings: PitmanIndependentSettings,
+    classes: Factor,
+    order_only: bool,
+    sheet: Sheet,
+    cases: Cases,
 ) -> None:
     sample, _ = cases.sample(classes, "internal", two=True)
     sheet.check_near_ties(sample.ties)
     subject, summary = cases.response, _Summary(sheet)
     if settings.dispersion:
         sample, subject = sample.centred("median").absolute(), f"|{subject} - Group Median|"
-    with sheet.attempt("the t tests"):
-        pooled, separate = two_sample_t(sample)
-        found = [moments(sample.ties.values, sample.counts_of(i)) for i in (0, 1)]
-        columns = class_columns(classes.name, sample)
-        columns[Field("Mean", "Mean", Style.SCORE)] = [each.mean for each in found]
-        columns[Field("StdDev", "Std Dev", Style.SCORE)] = [each.sd for each in found]
-        sheet.table("Groups", f"{subject} by {classes.name}", *as_rows(columns), label="Groups")
-        summary.t_test("t-pooled", "t, pooled", sample.size, pooled)
-        summary.t_test("t-satterthwaite", "t, Satterthwaite", sample.size, separate)
+    sheet.summarise(sample)
+    if not order_only:
+        with sheet.attempt("the t tests"):
+            _t_tests(summary, sample, subject, classes)
     first = sample.labels[0]
     for key, label, score, summed in (
         ("randomization", "Randomization", DATA, "sum"),
         ("wilcoxon", "Wilcoxon", WILCOXON, "rank sum"),
     ):
+        if order_only and score is DATA:
+            continue
         with sheet.attempt(f"the {key} test"):
             naming = Naming(label, f"{label} test", f"{summed} of group {first}")
             test = sum_of_class(0, scores_of(score, sample.ties), sample)
@@ -158,3 +172,14 @@ def _independent(
         f"Statistics are for group {first}. Right: it has the larger values.",
         "The median test drops values at the median and uses Fisher's two-sided rule.",
     )
+
+
+def _t_tests(summary: _Summary, sample: Sample, subject: str, classes: Factor) -> None:
+    pooled, separate = two_sample_t(sample)
+    found = [moments(sample.ties.values, sample.counts_of(i)) for i in (0, 1)]
+    columns = class_columns(classes.name, sample)
+    columns[Field("Mean", "Mean", Style.SCORE)] = [each.mean for each in found]
+    columns[Field("StdDev", "Std Dev", Style.SCORE)] = [each.sd for each in found]
+    summary.sheet.table("Groups", f"{subject} by {classes.name}", *as_rows(columns), label="Groups")
+    summary.t_test("t-pooled", "t, pooled", sample.size, pooled)
+    summary.t_test("t-satterthwaite", "t, Satterthwaite", sample.size, separate)

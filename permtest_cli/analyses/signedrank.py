@@ -1,6 +1,6 @@
 """One sample or paired differences: signed-rank, Pratt, original data, sign and Munzel-Brunner."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,11 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.pairs import Matching, draw_pairs, in_order, summarise_pairs
 from permtest_cli.analyses.common.shift import check_against_test, report_shift
 from permtest_cli.analyses.common.sum_test import report_sum
 from permtest_cli.cells import Style
+from permtest_cli.choices import TESTS_OF_ORDER
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.decimals import Decimals
+from permtest_cli.data.measurements import Measurements
+from permtest_cli.data.name_lists import comma_list, expand
 from permtest_cli.errors import DataError, UsageError
 from permtest_cli.exact.designs.lengths import Scores
 from permtest_cli.settings import SignedRankSettings
@@ -31,9 +35,10 @@ from permtest_cli.statistics.paired import (
 from permtest_cli.statistics.permutation import Outcome
 from permtest_cli.statistics.sample import Ties
 from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import class_factor, factor
 from permtest_cli.study.layout import Line
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Response, Study, response
+from permtest_cli.study.study import Response, Study, require_values, response
 
 _JUDGEMENTS = {"+": 1.0, "-": -1.0, "\N{MINUS SIGN}": -1.0, "\N{EN DASH}": -1.0, "0": 0.0}
 _NO_JUDGEMENT = ("", ".", "NA")
@@ -80,29 +85,88 @@ _TESTS = {
 
 
 def study(dataset: Dataset, settings: SignedRankSettings) -> Study:
-    if "munzel-brunner" in settings.tests and settings.minus is None:
+    matching = None
+    if settings.pair and settings.class_variable:
+        classes = class_factor(dataset, settings.class_variable, settings)
+        matching = Matching.of(classes, factor(dataset, *settings.pair), settings.refclass)
+    elif "munzel-brunner" in settings.tests and settings.minus is None:
         raise UsageError(
             "munzel-brunner ranks both members of each pair. Name the second with --minus."
         )
-    analysed = _judgements(dataset, settings) or response(
-        dataset, settings.variable, settings.minus
-    )
+    if dataset.detection_limits:
+        _require_order_only(dataset, settings)
+    factors = [matching.classes, matching.subjects] if matching else []
+    run = partial(_run, settings, matching, dataset.detection_limits)
     return Study(
-        "signedrank", "Exact Tests for Paired Data", [analysed], [], partial(_run, settings)
+        "signedrank", "Exact Tests for Paired Data", _responses(dataset, settings), factors, run
     )
 
 
-def _run(settings: SignedRankSettings, sheet: Sheet, cases: Cases) -> None:
+def _require_order_only(dataset: Dataset, settings: SignedRankSettings) -> None:
+    if sized := [key for key in settings.tests if key not in TESTS_OF_ORDER]:
+        require_values(dataset, f"Unlike {' and '.join(TESTS_OF_ORDER)}, the test {sized[0]}")
+    if settings.hl or settings.effect_size or (settings.mu0 and (settings.minus or settings.pair)):
+        require_values(
+            dataset, "--hl" if settings.hl else "--mu0" if settings.mu0 else "--effect-size"
+        )
+
+
+def _responses(dataset: Dataset, settings: SignedRankSettings) -> list[Response]:
+    selection = settings.selection
+    roles = [
+        *settings.pair,
+        settings.class_variable,
+        selection.freq,
+        *(key.name for key in selection.by),
+    ]
+
+    def columns(written: str, others: Sequence[str] = ()) -> list[str]:
+        names = [written] if dataset.has(written) else comma_list(written)
+        taken = [
+            dataset.column(name).name for name in expand(dataset, filter(None, [*roles, *others]))
+        ]
+        return expand(dataset, names, taken)
+
+    if settings.minus is None:
+        return [
+            _judgements(dataset, name, settings) or response(dataset, name)
+            for name in columns(settings.variable)
+        ]
+    seconds = columns(settings.minus)
+    firsts = columns(settings.variable, seconds)
+    if len(seconds) not in (1, len(firsts)):
+        raise UsageError(
+            f"--minus names {len(seconds)} columns for {len(firsts)}. Give one, or one for each."
+        )
+    return [response(dataset, name, seconds[i % len(seconds)]) for i, name in enumerate(firsts)]
+
+
+def _run(
+    settings: SignedRankSettings,
+    matching: Matching | None,
+    order_only: bool,
+    sheet: Sheet,
+    cases: Cases,
+) -> None:
+    if matching:
+        cases = matching.paired(sheet, cases)
+        if sheet.settings.figures:
+            draw_pairs(sheet, cases, matching.classes.name)
+    summarise_pairs(sheet, cases, differences=not order_only)
+    if order_only:
+        cases = in_order(sheet, cases, settings.mu0)
     values = cases.differences(settings.mu0)
     outcomes = {key: _test(key, values, settings, sheet, cases) for key in settings.tests}
     if settings.effect_size:
-        _effect_size(sheet, Magnitudes.of(values, cases.weights), settings)
+        _effect_size(sheet, Magnitudes.of(values, cases.weights), settings, cases.response)
     if settings.hl:
         title = "Hodges-Lehmann Estimate of the Median Difference"
         shifts = partial(paired_shifts, Ties.of(values, cases.weights), settings.mu0)
         interval = report_shift(sheet, shifts, title, "signed-rank")
         for key in ("signed", "pratt"):
             check_against_test(sheet, interval, outcomes.get(key), settings.mu0)
+    for row in sheet.rows if matching else ():
+        row["REFCLASS"] = cases.names[1]
 
 
 def _test(
@@ -127,7 +191,7 @@ def _test(
         Line("Observations", "N", int(cases.weights.sum()), Style.PLAIN),
         Line("Non-zero differences", "N_NONZERO", int(sizes.nonzero.sum()), Style.PLAIN),
     ]
-    subject = cases.response if settings.minus else f"Variable {cases.response}"
+    subject = cases.response if len(cases.columns) == 2 else f"Variable {cases.response}"
     title = f"{kind.title} for {subject}"
     if settings.mu0:
         title += f"\nH0: Location = {settings.mu0:.15g}"
@@ -151,7 +215,9 @@ def _rounded(values: Decimals, places: int, sheet: Sheet, cases: Cases) -> Decim
     return kept
 
 
-def _effect_size(sheet: Sheet, sizes: Magnitudes, settings: SignedRankSettings) -> None:
+def _effect_size(
+    sheet: Sheet, sizes: Magnitudes, settings: SignedRankSettings, subject: str
+) -> None:
     superiority, zero = share_positive(sizes), f"{settings.mu0:.15g}"
     lines = [Line(f"P(D > {zero}) + P(D = {zero}) / 2", "PROB_SUPERIOR", superiority)]
     for row in sheet.rows:
@@ -161,13 +227,13 @@ def _effect_size(sheet: Sheet, sizes: Magnitudes, settings: SignedRankSettings) 
         row |= {"PROB_SUPERIOR": superiority, line.name: line.value}
         if line not in lines:
             lines.append(line)
-    sheet.stacked("EffectSize", "Effect Size", lines, footnotes=[f"D is {sheet.page.variable}."])
+    sheet.stacked("EffectSize", "Effect Size", lines, footnotes=[f"D is {subject}."])
 
 
-def _judgements(dataset: Dataset, settings: SignedRankSettings) -> Response | None:
+def _judgements(dataset: Dataset, name: str, settings: SignedRankSettings) -> Response | None:
     """A column of +, - and 0 as numbers; None if it is not such a column."""
-    column = dataset.column(settings.variable)
-    if column.is_numeric or settings.minus:
+    column = dataset.column(name)
+    if column.is_numeric or settings.pair or dataset.ordinal:
         return None
     texts = [text.strip() for text in column.values.tolist()]
     judged = [text for text in texts if text in _JUDGEMENTS]
@@ -178,11 +244,12 @@ def _judgements(dataset: Dataset, settings: SignedRankSettings) -> Response | No
             raise DataError(
                 f"{dataset.source}, {column.place(row)}: column {column.name} has "
                 f"{text[:40]!r} among "
-                "its judgements. Write each as +, - or 0, or declare it missing with --na."
+                "its judgements. Write each as +, - or 0, and leave an unknown one blank."
             )
     if settings.tests != ("sign",) or settings.mu0 or settings.hl:
         raise DataError(
             f"{dataset.source}: column {column.name} holds +, - and 0, which have no size. "
             "Use the test sign, without --mu0 or --hl."
         )
-    return Response(column.name, (np.array([_JUDGEMENTS.get(text, np.nan) for text in texts]),))
+    signs = np.array([_JUDGEMENTS.get(text, np.nan) for text in texts])
+    return Response(column.name, [(column.name, Measurements(signs))])

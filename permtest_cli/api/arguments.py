@@ -11,6 +11,7 @@ from numbers import Integral, Real
 from typing import ClassVar, Literal, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
+import pandas as pd
 
 from permtest_cli.data.levels import label_of
 from permtest_cli.errors import UsageError
@@ -39,7 +40,7 @@ class Keywords:
         (keywords,) = get_args(shared.annotation)
         spelled_out = [
             Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=hint)
-            for name, hint in get_type_hints(keywords).items()
+            for name, hint in get_type_hints(keywords, {"pd": pd}).items()
         ]
         self.signature = Signature([*own, *spelled_out])
         self.flags.update(each.name for each in [*own, *spelled_out] if each.annotation is bool)
@@ -69,7 +70,9 @@ def _kinds(hint: object) -> list[type]:
     origin = get_origin(hint)
     if origin in (typing.Union, types.UnionType):
         return [kind for each in get_args(hint) for kind in _kinds(each)]
-    if isinstance(hint, typing.ForwardRef):  # a DataFrame, which the reader checks
+    if hint is pd.DataFrame or isinstance(
+        hint, typing.ForwardRef
+    ):  # a DataFrame, which the reader checks
         return [object]
     return [str if origin is Literal else cast(type, origin or hint)]
 

@@ -18,6 +18,7 @@ from permtest_cli.cli.commands import (
     signedrank,
 )
 from permtest_cli.cli.commands import permtest as two_samples
+from permtest_cli.cli.standard_streams import prepare_streams
 from permtest_cli.errors import PermtestError
 from permtest_cli.version import __version__
 
@@ -84,11 +85,13 @@ def permtest() -> None:
 
 
 def main() -> None:
+    prepare_streams()
     # The solvers share the cores out themselves, and the BLAS's threads would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # imports and results make many objects, and next to no garbage
     try:
-        permtest(prog_name="permtest")
+        # click would expand * on Windows, where it is an operator of --where and of PITMAN.
+        permtest(prog_name="permtest", windows_expand_args=False)
     except Exception as error:
         if os.environ.get("PERMTEST_DEBUG"):
             raise

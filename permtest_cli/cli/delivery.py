@@ -5,7 +5,14 @@ from typing import NoReturn
 
 import click
 
-from permtest_cli.cli.streams import attended, is_styled, say, standard_output, write_out
+from permtest_cli.cli.streams import (
+    attended,
+    clean_up_when_ended,
+    is_styled,
+    say,
+    standard_output,
+    write_out,
+)
 from permtest_cli.report.listing import show_listing
 from permtest_cli.tasks.delivery import Delivery
 from permtest_cli.tasks.task import Task
@@ -14,6 +21,7 @@ _MOST_NOTES = 50
 
 
 def perform(task: Task) -> NoReturn:
+    clean_up_when_ended()
     with attended(task.resources):
         delivery = task.deliver(say)
     finish(delivery, logged=task.logs_its_notes)

@@ -6,6 +6,7 @@ from functools import partial
 import click
 
 from permtest_cli.choices import (
+    ADJUSTMENTS,
     INPUT_FORMATS,
     LAYOUTS,
     OUTPUT_FORMATS,
@@ -26,6 +27,9 @@ from permtest_cli.cli.parameters import (
 
 _FILE = click.Path(dir_okay=False, readable=False)
 
+_SHAPE = "Data as they were saved"
+
+_shape = partial(option, section=_SHAPE)
 _input = partial(option, section="Reading the data")
 _rows = partial(option, section="Choosing observations")
 _exact = partial(option, section="Exact p-values")
@@ -66,6 +70,34 @@ input_options = bundle(
     _input("--catalog", type=_FILE, help="A SAS format catalog with value labels."),
 )
 
+shape_options = bundle(
+    columns_option(
+        "--groups", section=_SHAPE, help="One column for each class, in place of --class and --var."
+    ),
+    _shape("--transpose", is_flag=True, help="Variables are in rows; the headings become _NAME_."),
+    _shape("--join", type=_FILE, help="Add the columns of a sample sheet or subject table."),
+    _shape("--on", metavar="KEY", help="The key of --join, or LEFT=RIGHT."),
+    _shape(
+        "--recode",
+        multiple=True,
+        metavar="TEXT=NUMBER",
+        help="Read this text as that number. Repeatable.",
+    ),
+    _shape("--ordinal", metavar="WORDS", help="The words of a scale, lowest first."),
+    _shape("--detection-limits", is_flag=True, help="Rank values such as <0.5 and >100."),
+    _shape("--compute", multiple=True, metavar="NAME=EXPR", help="Make a new column. Repeatable."),
+)
+
+paper_options = bundle(
+    _output("--summary", is_flag=True, help="Add a table of n, median [Q1, Q3] and p."),
+    _output(
+        "--p-adjust",
+        type=Word(ADJUSTMENTS),
+        metavar="METHOD",
+        help=f"Adjust over variables and BY groups: {', '.join(ADJUSTMENTS)}.",
+    ),
+)
+
 selection_options = bundle(
     _rows(
         "--where",
@@ -81,6 +113,13 @@ selection_options = bundle(
     _rows("--descending", is_flag=True, help="List the BY groups from the largest down."),
     _rows("--notsorted", is_flag=True, help="Take each run of equal BY values as a group."),
     _rows("--freq", type=COLUMN, help="How many observations each row stands for."),
+    _rows(
+        "--class-order",
+        multiple=True,
+        callback=split_commas,
+        metavar="LEVELS",
+        help="Put the classes in this order.",
+    ),
     digits_option,
 )
 
@@ -160,9 +199,11 @@ picture_options = bundle(
 )
 
 analysis_options = bundle(
+    shape_options,
     selection_options,
     inference_options,
     resource_options,
+    paper_options,
     output_options,
     picture_options,
     input_options,
@@ -171,7 +212,7 @@ analysis_options = bundle(
 # For those who expect to have to ask, as with npar1way.
 always_exact = option("--exact", is_flag=True, hidden=True, expose_value=False)
 class_option = option(
-    "--class", "class_", type=COLUMN, required=True, help="The column that tells the classes apart."
+    "--class", "class_", type=COLUMN, help="The column that tells the classes apart."
 )
 treatment_option = option(
     "--treatment", metavar="LEVEL", help="The class that is summed (default: the second to appear)."

@@ -57,7 +57,7 @@ YES_NO = Word(["yes", "no"])
 
 def split_commas(ctx: click.Context, param: click.Parameter, values: Sequence[str]) -> list[str]:
     """The callback of an option that is repeatable and takes comma lists."""
-    from permtest_cli.tasks.checks import comma_list
+    from permtest_cli.data.name_lists import comma_list
 
     return [name for value in values for name in comma_list(value)]
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 import click
 
 from permtest_cli.cli.delivery import finish, say_notes, show
-from permtest_cli.cli.streams import attended, say
+from permtest_cli.cli.streams import attended, clean_up_when_ended, say
 from permtest_cli.errors import PermtestError
 from permtest_cli.languages.pitman import Session
 from permtest_cli.result import Result, combine
@@ -27,6 +27,7 @@ def converse(task: PitmanTask) -> NoReturn:
         say_notes(result.notes)
         results.append(result)
 
+    clean_up_when_ended()
     with attended(task.resources):
         _prompt(task.session(emit))
     finish(Delivery.of(combine("pitman", results), task.output, task.inputs), logged=True)

@@ -34,8 +34,7 @@ def say(kind: str, text: str) -> None:
     )
     # Indented, so that a line break in a label cannot pass for a message of its own.
     message = printable(text, lines=True).replace("\n", "\n  ")
-    with suppress(BrokenPipeError):
-        click.echo(f"{label} {message}", err=True)
+    click.echo(f"{label} {message}", err=True)
 
 
 @contextmanager
@@ -113,9 +112,10 @@ def attended(resources: Resources) -> Iterator[Resources]:
     def interrupt(*_: object) -> None:
         resources.interrupt()
         # Past the buffered streams, which the interrupted code may be in the middle of.
-        os.write(
-            2, b"\nNOTE: Abandoning the running p-value. Ctrl-C again quits, without results.\n"
-        )
+        with suppress(OSError):
+            os.write(
+                2, b"\nNOTE: Abandoning the running p-value. Ctrl-C again quits, without results.\n"
+            )
 
     earlier = signal.signal(signal.SIGINT, interrupt) if in_main else None
     try:
@@ -124,3 +124,18 @@ def attended(resources: Resources) -> Iterator[Resources]:
         bars.close()
         if in_main:
             signal.signal(signal.SIGINT, earlier)
+
+
+def clean_up_when_ended() -> None:
+    """SIGTERM still ends the process at once, but leaves no half-written file behind."""
+
+    def end(number: int, _: object) -> None:
+        from permtest_cli.report.files import remove_drafts
+
+        remove_drafts()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    for each in signal.Signals:
+        if each.name in ("SIGTERM", "SIGHUP") and signal.getsignal(each) == signal.SIG_DFL:
+            signal.signal(each, end)

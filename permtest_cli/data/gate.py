@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import Dataset, listed
+from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.expressions import Expression, rows_where
 from permtest_cli.data.expressions.misspellings import misspellings
 from permtest_cli.data.expressions.tree import Call, Chain, Node
 from permtest_cli.errors import UsageError
 from permtest_cli.result import Row, column_names
+from permtest_cli.wording import listed
 
 _FALSE, _UNKNOWN, _TRUE = 0, 1, 2
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permtest_cli.data.spelling import Spelling, Texts
+from permtest_cli.wording import for_shell, shortened
 
 Code = float | str
 
@@ -47,7 +48,7 @@ def text_levels(name: str, values: NDArray[Any], order: Sequence[str] = ()) -> L
     index = np.array([rank[text] for text in texts.distinct], np.intp)[texts.index_of_row]
     notes = [
         f"{name} has a level {word!r}, which is analysed like any other. "
-        f"If it means missing, add --na '{word}'."
+        f"If it means missing, add --na {for_shell(word)}."
         for word in _LOOKS_MISSING
         if word in rank
     ]
@@ -129,5 +130,9 @@ def _alike(texts: Iterable[str], key: Callable[[str], object]) -> str:
     groups: dict[object, list[str]] = {}
     for text in texts:
         groups.setdefault(key(text), []).append(text)
-    sets = [" and ".join(map(repr, group[:4])) for group in groups.values() if len(group) > 1]
+    sets = [
+        " and ".join(repr(shortened(text)) for text in group[:4])
+        for group in groups.values()
+        if len(group) > 1
+    ]
     return "; ".join(sets[:3]) + (f"; and {len(sets) - 3} more" if len(sets) > 3 else "")

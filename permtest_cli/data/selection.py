@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import Dataset, Levels
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.levels import Levels
+from permtest_cli.data.name_lists import expand
 from permtest_cli.errors import DataError, UsageError
 from permtest_cli.limits import MAX_OBSERVATIONS
 from permtest_cli.result import Row
@@ -71,12 +73,15 @@ def by_groups(dataset: Dataset, selection: Selection) -> tuple[list[Group], list
     rows = np.arange(len(dataset))
     if not selection.by:
         return [Group({}, "", rows)], []
-    columns = [dataset.column(key.name) for key in selection.by]
+    by_keys = [
+        key._replace(name=name) for key in selection.by for name in expand(dataset, [key.name])
+    ]
+    columns = [dataset.column(key.name) for key in by_keys]
     levels = [column.levels() for column in columns]
     if not selection.notsorted:
         keys = [
             -each.index if key.descending else each.index
-            for each, key in zip(levels, selection.by, strict=True)
+            for each, key in zip(levels, by_keys, strict=True)
         ]
         rows = np.lexsort(keys[::-1])
     changes = np.any([np.diff(each.index[rows]) for each in levels], axis=0)

@@ -22,28 +22,20 @@ class Texts(NamedTuple):
 
 
 class Strays(NamedTuple):
-    """A text column read as numbers. `found` marks the rows that are neither numbers nor missing.
-
-    `doubtful` ones would be numbers if the decimal mark were known to be the other one.
-    """
+    """A text column read as numbers. `found` marks the rows that are neither those nor missing."""
 
     numbers: NDArray[np.float64]
     found: NDArray[np.bool_]
-    doubtful: NDArray[np.bool_]
     mostly_numbers: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Spelling:
-    """Every row of the file, whatever has been selected since. `unit` is "line" or "row"."""
+    """Every row of the file, whatever has been selected since. `place` is such as "line 7"."""
 
-    unit: str
-    places: NDArray[np.intp]
+    place: Callable[[int], str]
     texts: Callable[[], Texts]
     strays: Strays | None = None
-
-    def place(self, row: int) -> str:
-        return f"{self.unit} {self.places[row]}"
 
     def typed(self, rows: NDArray[np.intp]) -> dict[str, int]:
         """Each spelling among those rows, with its first position among them."""

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from permtest_cli.analyses import analyse
 from permtest_cli.data.dataset import Dataset
-from permtest_cli.data.readers import read_dataset
 from permtest_cli.data.readers.encoding import decode
 from permtest_cli.data.readers.source import load
 from permtest_cli.errors import DataError, PermtestError, UsageError
@@ -19,12 +18,7 @@ from permtest_cli.report.files import check_destination, write_whole
 from permtest_cli.report.listing import listing_text
 from permtest_cli.report.text import printable
 from permtest_cli.result import Field, Result, Table
-from permtest_cli.settings import (
-    PitmanIndependentSettings,
-    PitmanPairedSettings,
-    ReadOptions,
-    Settings,
-)
+from permtest_cli.settings import PitmanIndependentSettings, PitmanPairedSettings, Settings
 
 COMMANDS = {
     "USE": ("file", "Choose the data file (.SYS by default)"),
@@ -61,7 +55,7 @@ class Session:
 
     emit: Callable[[Result], None]
     shared: Settings
-    reading: ReadOptions
+    load: Callable[[str], Dataset]
     resources: Resources
     inputs: list[Path] = field(default_factory=list)
     finished: bool = False
@@ -135,7 +129,7 @@ class Session:
         self._dataset = None  # a failed USE must not leave the old data in place of the new
         path = self._find(name, ".sys")
         self.inputs.append(path)
-        self._dataset = read_dataset(str(path), self.reading)
+        self._dataset = self.load(str(path))
 
     def _direct(self, name: str) -> None:
         if name == "@":

@@ -3,10 +3,13 @@
 import os
 import stat
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from permtest_cli.errors import DataError, UsageError
+
+_drafts: set[Path] = set()
 
 
 def check_destination(path: Path, protected: Collection[Path] = ()) -> None:
@@ -49,8 +52,7 @@ def write_whole(path: Path, content: bytes, protected: Collection[Path] = ()) ->
 
 
 def _replace(target: Path, content: bytes, old: os.stat_result | None) -> None:
-    draft = target.with_name(f".permtest-{os.urandom(6).hex()}.tmp")
-    try:
+    with draft_in(target.parent) as draft:
         with draft.open("xb") as file:
             if old:
                 draft.chmod(stat.S_IMODE(old.st_mode))
@@ -58,7 +60,22 @@ def _replace(target: Path, content: bytes, old: os.stat_result | None) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+
+
+@contextmanager
+def draft_in(folder: Path) -> Iterator[Path]:
+    """The name for a file that must not outlast this block, or the process."""
+    draft = folder / f".permtest-{os.urandom(12).hex()}.tmp"
+    _drafts.add(draft)
+    try:
+        yield draft
     finally:
+        draft.unlink(missing_ok=True)
+        _drafts.discard(draft)
+
+
+def remove_drafts() -> None:
+    for draft in list(_drafts):
         draft.unlink(missing_ok=True)
 
 

@@ -16,6 +16,7 @@ import pyreadstat
 
 from permtest_cli.cells import Cell
 from permtest_cli.errors import DataError
+from permtest_cli.report.files import draft_in
 from permtest_cli.result import Row
 
 
@@ -183,8 +184,8 @@ def _written(
     """The library's file, once it has been seen to read back as it was meant."""
     frame = pd.DataFrame({name: pd.Series(v, dtype=v.dtype) for name, v in columns.items()})
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            draft = Path(folder, "draft")
+        with draft_in(Path(tempfile.gettempdir())) as draft:
+            draft.touch(0o600, exist_ok=False)
             write(frame, str(draft))
             content = draft.read_bytes()
         back, _ = form.read(io.BytesIO(content), output_format="dict")

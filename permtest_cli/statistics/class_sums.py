@@ -68,3 +68,9 @@ def sum_of_class(
 
 def rank_sum(summed: int, sample: Sample) -> ScoreSum:
     return sum_of_class(summed, rank_scores(WILCOXON, sample.ties.counts), sample)
+
+
+def mann_whitney(summed: int, sample: Sample) -> float:
+    """The pairs in which the summed class has the larger value, a tie counting half."""
+    own = int(sample.sizes[summed])
+    return rank_sum(summed, sample).observed - own * (own + 1) / 2

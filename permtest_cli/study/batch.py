@@ -1,5 +1,6 @@
 """Running a study on every BY group and variable, over several cores when that pays."""
 
+import math
 import secrets
 import time
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ import numpy as np
 from permtest_cli.cells import Style
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.decimals import rounded
+from permtest_cli.data.measurements import remarks_as_notes
 from permtest_cli.data.selection import Group, by_groups, frequencies
 from permtest_cli.errors import DataError, UsageError
 from permtest_cli.exact.budget import Resources
@@ -17,9 +19,13 @@ from permtest_cli.exact.numerics.arrays import Ints
 from permtest_cli.page import Page
 from permtest_cli.result import Field, Result, combine
 from permtest_cli.settings import Settings
+from permtest_cli.statistics.censoring import tie_at_limits
+from permtest_cli.study.adjustment import adjust_rows
 from permtest_cli.study.cases import Cases
+from permtest_cli.study.part import Part, Scale
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study
+from permtest_cli.study.study import Response, Study
+from permtest_cli.study.summary import summary_table
 
 _ALONE_SECONDS = 0.05
 _WORTH_PROCESSES = 0.4
@@ -38,45 +44,77 @@ class Batch:
     def __len__(self) -> int:
         return len(self.groups) * len(self.study.responses)
 
-    def run(self, unit: int, resources: Resources) -> Result:
+    def run(self, unit: int, resources: Resources) -> Part:
         group, variable = divmod(unit, len(self.study.responses))
         by, line, rows = self.groups[group]
-        name, columns = self.study.responses[variable]
-        usable = self.weights[rows] > 0
-        for column in columns:
-            usable &= ~np.isnan(column[rows])
-        for factor in self.study.factors:
-            if not factor.missing and factor.levels.codes[0] is None:
-                usable &= factor.levels.index[rows] > 0
-        (kept,) = usable.nonzero()
-        used = rows[kept]
-        values = [column[used] for column in columns]
-        if (digits := self.settings.selection.digits) is not None:
-            values = [rounded(each, digits) for each in values]
-        levels = tuple(factor.levels.index[used] for factor in self.study.factors)
-        cases = Cases(name, tuple(values), levels, self.weights[used], kept + 1)
-        sheet = Sheet(Page(self.study.procedure, name, by, line), self.settings, resources)
+        response = self.study.responses[variable]
+        sheet = Sheet(Page(self.study.procedure, response.name, by, line), self.settings, resources)
+        cases = self._cases(response, rows)
         try:
-            if not len(used):
+            if not len(cases.weights):
                 raise DataError("every observation has a missing value. Check how they were read")
             # Overflow in absurdly large data ends as a missing or infinite cell, not a warning.
             with np.errstate(over="ignore", invalid="ignore"):
-                self.study.run(sheet, cases)
+                self.study.run(sheet, _on_scale(sheet, response, cases, rows[cases.numbers - 1]))
         except DataError as error:
             sheet.abandon(str(error))
         if self.settings.tables:
             self._count(sheet, len(rows), cases)
-        return sheet.result(self.study.command)
+        return sheet.part(self.study.command)
+
+    def _cases(self, response: Response, rows: Ints) -> Cases:
+        usable = self.weights[rows] > 0
+        for _, column in response.columns:
+            usable &= ~np.isnan(column.values[rows])
+        for factor in self.study.factors:
+            if not factor.missing and factor.levels.codes[0] is None:
+                usable &= factor.levels.index[rows] > 0
+        (kept,) = usable.nonzero()
+        used, names = rows[kept], [name for name, _ in response.columns]
+        values = [column.values[used] for _, column in response.columns]
+        if (digits := self.settings.selection.digits) is not None:
+            values = [rounded(each, digits) for each in values]
+        levels = tuple(factor.levels.index[used] for factor in self.study.factors)
+        return Cases(response.name, names, tuple(values), levels, self.weights[used], kept + 1)
 
     def _count(self, sheet: Sheet, selected: int, cases: Cases) -> None:
         read = selected if self.settings.selection.by else selected + self.unselected
-        row = {"Read": read, "Used": len(cases.weights), "LeftOut": read - len(cases.weights)}
+        used = (
+            cases.weights if sheet.unmatched is None else np.delete(cases.weights, sheet.unmatched)
+        )
+        row = {"Read": read, "Used": len(used), "LeftOut": read - len(used)}
         fields = [Field("Read", "Read", Style.PLAIN), Field("Used", "Used", Style.PLAIN)]
         fields.append(Field("LeftOut", "Left Out", Style.PLAIN))
         if self.settings.selection.freq:
-            row["Frequencies"] = int(cases.weights.sum())
+            row["Frequencies"] = int(used.sum())
             fields.append(Field("Frequencies", "Sum of Frequencies", Style.PLAIN))
         sheet.table("NObs", "Observations", fields, [row], label="Number of Observations")
+
+
+def _on_scale(sheet: Sheet, response: Response, cases: Cases, used: Ints) -> Cases:
+    """Limits are those of this variable in this BY group, since assays differ in theirs."""
+    columns = [column for _, column in response.columns]
+    sheet.scale = Scale(columns[0].words)
+    if all(column.limits is None for column in columns):
+        return cases
+    measured = np.zeros(len(used), np.int8)
+    limits = np.concatenate(
+        [measured if each.limits is None else each.limits[used] for each in columns]
+    )
+    tied = tie_at_limits(np.concatenate(cases.columns), limits)
+    sheet.scale = Scale(lower=tied.lower, upper=tied.upper)
+    weights = np.tile(cases.weights, len(columns))
+    for sign, limit, end in (
+        (-1, tied.lower, "below {:g} tie as the lowest"),
+        (1, tied.upper, "above {:g} tie as the highest"),
+    ):
+        if math.isfinite(limit):
+            beyond = tied.values == sign * math.inf
+            count, merged = int(weights[beyond].sum()), int(weights[beyond & tied.merged].sum())
+            sheet.note(
+                f"values {end.format(limit)}: {count:,}, of which {merged:,} had been measured."
+            )
+    return cases._replace(columns=tuple(np.split(tied.values, len(columns))))
 
 
 def run_study(
@@ -86,7 +124,8 @@ def run_study(
         raise DataError(f"{dataset.source} has no observations. Check that it is the right file.")
     weights, notes = frequencies(dataset, settings.selection.freq)
     groups, by_notes = by_groups(dataset, settings.selection)
-    notes = [*dataset.notes, *study.notes, *notes, *by_notes]
+    remarks = {name: column.remarks for each in study.responses for name, column in each.columns}
+    notes = [*dataset.notes, *remarks_as_notes(remarks), *study.notes, *notes, *by_notes]
     notes += [note for factor in study.factors for note in factor.levels.notes]
     if settings.selection.by and read > len(dataset):
         notes.append(
@@ -102,16 +141,21 @@ def run_study(
             settings, inference=replace(inference, seed=secrets.randbelow(2**31 - 1) + 1)
         )
     parts = _run_all(Batch(study, groups, weights, read - len(dataset), settings), resources)
-    if all(part.failure for part in parts):
-        raise DataError(f"{dataset.source}: {parts[0].failure}")
+    if all(part.result.failure for part in parts):
+        raise DataError(f"{dataset.source}: {parts[0].result.failure}")
     if study.review:
         notes += study.review([row for part in parts for row in part.rows])
-    return combine(study.command, [Result(study.command, notes=notes), *parts])
+    results = [Result(study.command, notes=notes), *(part.result for part in parts)]
+    if settings.p_adjust:
+        results.append(adjust_rows(parts, settings.p_adjust, settings))
+    if settings.summary and settings.tables:
+        results.append(summary_table(parts, settings))
+    return combine(study.command, results)
 
 
-def _run_all(batch: Batch, resources: Resources) -> list[Result]:
+def _run_all(batch: Batch, resources: Resources) -> list[Part]:
     """The clock only decides who does a unit, never how, so results do not depend on it."""
-    parts: list[Result] = []
+    parts: list[Part] = []
     started, size = time.monotonic(), len(batch)
     try:
         while len(parts) < size:

@@ -1,25 +1,28 @@
 """What an analysis is handed for one variable in one BY group."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from permtest_cli.choices import Order
-from permtest_cli.data.dataset import listed
 from permtest_cli.data.decimals import Decimals, differences
 from permtest_cli.errors import DataError
 from permtest_cli.exact.numerics.arrays import Floats, Ints
 from permtest_cli.statistics.sample import Sample, Ties, distinct_and_index
 from permtest_cli.study.factors import Factor, formatted_order
+from permtest_cli.wording import listed
 
 
 class Cases(NamedTuple):
     """The complete observations of one response in one BY group.
 
-    `factors[f][i]` is row i's level of the study's factor f, and `numbers` count rows from 1.
+    `names` are those of the `columns`. `factors[f][i]` is row i's level of the study's factor f,
+    and `numbers` count rows from 1.
     """
 
     response: str
+    names: Sequence[str]
     columns: tuple[Floats, ...]
     factors: tuple[Ints, ...]
     weights: Ints
@@ -30,9 +33,14 @@ class Cases(NamedTuple):
         if second and (undefined := np.isinf(first) & (first == second[0])).any():
             raise DataError(
                 f"observation {self.numbers[undefined][0]} is infinity less infinity, which has no "
-                "sign. Correct it, or leave it out with --where"
+                "sign. Correct it, or add --detection-limits to count such pairs as tied"
             )
         return differences(first, second[0] if second else None, offset)
+
+    def ranked(self) -> "Cases":
+        """Two columns as their places in one order, which is all that a censored pair has."""
+        places = distinct_and_index(np.concatenate(self.columns))[1].astype(float)
+        return self._replace(columns=tuple(np.split(places, len(self.columns))))
 
     def sample(
         self,
@@ -47,13 +55,16 @@ class Cases(NamedTuple):
         levels, labels = used.tolist(), factor.levels.labels
         if len(levels) < 2 or (two and len(levels) > 2):
             found = "only the level" if len(levels) == 1 else f"the {len(levels):,} levels"
+            hint = factor.shape_hint(len(factor.levels.index)) if len(levels) > 2 else ""
             raise DataError(
                 f"{factor.name} has {found} {listed([labels[i] for i in levels], 12)}, "
-                "and the test "
-                f"needs {'exactly' if two else 'at least'} two. Check --class and --where"
+                f"and the test needs {'exactly' if two else 'at least'} two. "
+                f"{hint or 'Check --class and --where'}"
             )
         places = list(range(len(levels)))
-        if order == "data":
+        if factor.order:
+            places.sort(key=lambda place: factor.order.index(levels[place]))
+        elif order == "data":
             first_row = np.empty(len(levels), np.int64)
             first_row[member[::-1]] = np.arange(len(member))[::-1]
             places = first_row.argsort().tolist()

@@ -5,18 +5,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permtest_cli.data.dataset import Dataset, listed, name_key
+from permtest_cli.data.column import name_key
+from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.levels import Levels
+from permtest_cli.data.name_lists import expand
 from permtest_cli.data.selection import crossed
 from permtest_cli.errors import DataError, UsageError
+from permtest_cli.settings import Settings
+from permtest_cli.wording import listed
 
 
 class Factor(NamedTuple):
-    """A class, block or stratum variable. With `missing`, a missing value is a level too."""
+    """A class, block or stratum variable. With `missing`, a missing value is a level too.
+
+    `order` has the levels in the order that the user gave, if any.
+    """
 
     name: str
     levels: Levels
     missing: bool = False
+    order: tuple[int, ...] = ()
+
+    def present(self) -> list[int]:
+        """The levels that are not missing, in the given order or else as they first appear."""
+        levels, first_rows = np.unique(self.levels.index, return_index=True)
+        found = self.order or levels[first_rows.argsort()].tolist()
+        return [level for level in found if self.levels.codes[level] is not None]
+
+    def shape_hint(self, rows: int) -> str:
+        """Where most classes have one row, the class variable is likely something else."""
+        if 2 * len(self.levels.codes) <= rows:
+            return ""
+        if isinstance(self.levels.codes[-1], str):
+            return "If each row is a variable, and the columns are the samples, add --transpose."
+        return "If each class has a column of its own, name those with --groups."
 
     def find(self, wanted: str, option: str) -> int:
         """A level by its label or its code, in any letter case where that is unambiguous."""
@@ -47,10 +69,7 @@ class Treatment(NamedTuple):
         """By default the second level to appear in the data, the same in every BY group."""
         if named is not None:
             return cls(classes, classes.find(named, "--treatment"))
-        levels, first_rows = np.unique(classes.levels.index, return_index=True)
-        present = [
-            i for i in levels[first_rows.argsort()].tolist() if classes.levels.codes[i] is not None
-        ]
+        present = classes.present()
         return cls(classes, present[1] if len(present) == 2 else None)
 
     def among(self, levels: Sequence[int]) -> int:
@@ -63,9 +82,24 @@ class Treatment(NamedTuple):
 
 
 def factor(dataset: Dataset, *names: str, missing: bool = False) -> Factor:
-    columns = [dataset.column(name) for name in names]
+    columns = [dataset.column(name) for name in expand(dataset, names)]
     levels = crossed([column.levels() for column in columns], keep_missing=missing)
     return Factor(" / ".join(column.name for column in columns), levels, missing)
+
+
+def class_factor(
+    dataset: Dataset, name: str, settings: Settings, *, missing: bool = False
+) -> Factor:
+    classes = factor(dataset, dataset.column(name).name, missing=missing)
+    if not settings.class_order:
+        return classes
+    order = [classes.find(each, "--class-order") for each in settings.class_order]
+    if left := [classes.levels.labels[level] for level in classes.present() if level not in order]:
+        raise UsageError(
+            f"--class-order lacks {listed(left, 12)} of {classes.name}. List every level."
+        )
+    absent = [0] if classes.levels.codes[0] is None and 0 not in order else []
+    return classes._replace(order=tuple(dict.fromkeys([*absent, *order])))
 
 
 def _number(text: str) -> float | None:

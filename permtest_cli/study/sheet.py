@@ -8,14 +8,16 @@ import numpy as np
 
 from permtest_cli.cells import Cell
 from permtest_cli.exact.budget import Budget, NotComputedError, Resources
+from permtest_cli.exact.numerics.arrays import Ints
 from permtest_cli.figures import Figure, NullDistribution
 from permtest_cli.page import Page
 from permtest_cli.result import Field, Result, Row, Table
 from permtest_cli.settings import Settings
-from permtest_cli.statistics.sample import Ties, UnsuitableError
+from permtest_cli.statistics.permutation import Outcome
+from permtest_cli.statistics.quartiles import FiveNumbers, five_numbers
+from permtest_cli.statistics.sample import Sample, Ties, UnsuitableError
 from permtest_cli.study.layout import Line, stacked_rows, wide_row
-
-ResultRow = dict[str, Cell]
+from permtest_cli.study.part import Headline, Part, ResultRow, Scale
 
 
 @dataclass
@@ -32,6 +34,10 @@ class Sheet:
     distributions: list[NullDistribution] = field(default_factory=list)
     complete: bool = True
     failure: str = ""
+    unmatched: Ints | None = None  # which of the cases the analysis could not use
+    scale: Scale = field(default_factory=Scale)
+    classes: dict[str, FiveNumbers] = field(default_factory=dict)
+    headline: Headline | None = None
 
     @property
     def place(self) -> str:
@@ -51,7 +57,7 @@ class Sheet:
     def abandon(self, reason: str) -> None:
         self.note(f"{reason.removesuffix('.')}.")
         self.complete, self.failure = False, self.notes[-1]
-        self.rows = []
+        self.rows, self.headline = [], None
         self.new_row()
 
     @contextmanager
@@ -66,6 +72,19 @@ class Sheet:
 
     def budget(self, label: str) -> Budget:
         return Budget(self.resources, self.settings.inference.maxtime, f"{self.place}: {label}")
+
+    def summarise(self, sample: Sample) -> None:
+        if self.settings.summary:
+            for member, label in enumerate(sample.labels):
+                self.classes[label] = five_numbers(sample.ties.values, sample.counts_of(member))
+
+    def lead_with(self, test: str, column: str, outcome: Outcome | None = None) -> None:
+        """Offer a p-value of the newest row. A summary takes the first test's last offer."""
+        if self.headline is None or self.headline.test == test:
+            method = (
+                outcome.method.replace("monte-carlo", "Monte Carlo") if outcome else "approximate"
+            )
+            self.headline = Headline(test, method.replace("-", " "), len(self.rows) - 1, column)
 
     def check_near_ties(self, ties: Ties) -> None:
         values = ties.values
@@ -110,19 +129,17 @@ class Sheet:
         fields, rows = wide_row(sets[0]) if wide else stacked_rows(sets)
         self.table(name, title, fields, rows, footnotes, label=label, aliases=aliases)
 
-    def result(self, command: str) -> Result:
+    def part(self, command: str) -> Part:
         by = self.page.by
+        taken = {name.upper() for row in self.rows for name in row} if by else set()
+        if clash := [name for name in by if name.upper() in taken]:
+            by = _renamed(by, clash)
+            self.notes.append(
+                f"The BY column {clash[0]} is called BY_{clash[0]} in result rows, since a "
+                "result has its name."
+            )
         rows = [_plain_row({**by, **row}) for row in self.rows]
-        for row in self.rows if by else ():
-            names = {name.upper() for name in row}
-            if clash := [name for name in by if name.upper() in names]:
-                rows = [_plain_row({**_renamed(by, clash), **row}) for row in self.rows]
-                self.notes.append(
-                    f"The BY column {clash[0]} is called BY_{clash[0]} in result rows, since a "
-                    "result has its name."
-                )
-                break
-        return Result(
+        result = Result(
             command,
             rows,
             self.tables,
@@ -132,6 +149,7 @@ class Sheet:
             self.distributions,
             self.failure,
         )
+        return Part(result, rows, self.page, set(by), self.classes, self.scale, self.headline)
 
 
 def _renamed(by: Row, clash: Sequence[str]) -> Row:

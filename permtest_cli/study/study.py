@@ -4,20 +4,22 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from permtest_cli.data.dataset import Dataset
-from permtest_cli.errors import DataError
-from permtest_cli.exact.numerics.arrays import Floats
+from permtest_cli.data.measurements import Measurements
+from permtest_cli.data.name_lists import expand
+from permtest_cli.errors import DataError, UsageError
 from permtest_cli.result import Row
 from permtest_cli.settings import Selection
 from permtest_cli.study.cases import Cases
 from permtest_cli.study.factors import Factor
 from permtest_cli.study.sheet import Sheet
+from permtest_cli.wording import for_shell
 
 
 class Response(NamedTuple):
-    """One variable, or two whose difference is analysed."""
+    """One variable, or two whose difference is analysed. `columns` are by the variable's name."""
 
     name: str
-    columns: tuple[Floats, ...]
+    columns: Sequence[tuple[str, Measurements]]
 
 
 class Study(NamedTuple):
@@ -36,9 +38,16 @@ class Study(NamedTuple):
 
 
 def response(dataset: Dataset, *names: str | None) -> Response:
-    given = [name for name in names if name is not None]
-    label = " - ".join(dataset.column(name).name for name in given)
-    return Response(label, tuple(map(dataset.numbers, given)))
+    given = [dataset.column(name).name for name in names if name is not None]
+    return Response(" - ".join(given), [(name, dataset.measure(name)) for name in given])
+
+
+def require_values(dataset: Dataset, what: str) -> None:
+    if dataset.detection_limits:
+        raise UsageError(
+            f"{what} needs the values themselves, and --detection-limits gives only their order. "
+            f"Drop one of the two; --recode {for_shell('<0.5=0.25')} would give such a value."
+        )
 
 
 def responses(
@@ -46,8 +55,10 @@ def responses(
 ) -> list[Response]:
     """The named variables, or else every numeric one that has no other role."""
     roles = [*others, *(key.name for key in selection.by), *filter(None, [selection.freq])]
-    taken = {dataset.column(name).name for name in roles}
-    names = names or [name for name in dataset.analysable_names() if name not in taken]
+    taken = {dataset.column(name).name for name in expand(dataset, roles)}
+    names = expand(dataset, names, taken) or [
+        name for name in dataset.analysable_names() if name not in taken
+    ]
     if not names:
         raise DataError(
             f"{dataset.source} has no numeric column left to analyse. Name one with --var, or see "

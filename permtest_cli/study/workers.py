@@ -1,5 +1,6 @@
 """Spreading a batch over processes, which small problems need since they keep Python busy."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -7,16 +8,20 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from ctypes import c_int
+from typing import Literal
 
 from permtest_cli.exact.budget import DeferredError, Resources
-from permtest_cli.result import Result
+from permtest_cli.study.part import Part
 
-Work = Callable[[int, Resources], Result]
+Work = Callable[[int, Resources], Part]
 
+# Forking saves each worker the imports, but is safe only on Linux.
+START_METHOD: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
 _CHUNK_SECONDS = 0.05
 _BYTES_PER_WORKER = 200 * 2**20
 
@@ -25,10 +30,10 @@ _assigned: tuple[Work, Resources]
 
 def run_in_processes(
     work: Work, units: range, seconds_each: float, resources: Resources
-) -> list[Result]:
+) -> list[Part]:
     """Units that need more than a worker's share of the memory are done here afterwards."""
     workers = min(resources.jobs, len(units), resources.max_memory // _BYTES_PER_WORKER)
-    parts: dict[int, Result | None] = {}
+    parts: dict[int, Part | None] = {}
     if workers > 1:
         size = max(min(int(_CHUNK_SECONDS / seconds_each), len(units) // workers), 1)
         chunks = [units[at : at + size] for at in range(0, len(units), size)]
@@ -41,9 +46,8 @@ def run_in_processes(
 
 def _share(
     work: Work, chunks: list[range], workers: int, resources: Resources
-) -> dict[int, Result | None]:
-    # Forking saves each worker the imports, but is safe only on Linux.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+) -> dict[int, Part | None]:
+    context = multiprocessing.get_context(START_METHOD)
     interrupts: c_int = context.RawValue(c_int, resources.interrupts.value)
     resources.interrupts = interrupts
     shared = work, resources.max_memory, workers, interrupts
@@ -51,7 +55,7 @@ def _share(
     started = time.monotonic()
     resources.busy += 1
     try:
-        with warnings.catch_warnings():
+        with _interrupts_held(), warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # about the BLAS's idle threads
             futures = [pool.submit(_run, chunk) for chunk in chunks]
         while pending := wait(futures, timeout=0.2).not_done:
@@ -61,6 +65,22 @@ def _share(
     finally:
         resources.busy -= 1
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit this. One that Ctrl-C ended as it started would leave the pool waiting."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+    else:
+        earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        if sys.platform == "win32":
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+        else:
+            signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _start(work: Work, max_memory: int, workers: int, interrupts: c_int) -> None:
@@ -76,10 +96,10 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _run(units: range) -> list[tuple[int, Result | None]]:
+def _run(units: range) -> list[tuple[int, Part | None]]:
     work, resources = _assigned
 
-    def attempt(unit: int) -> Result | None:
+    def attempt(unit: int) -> Part | None:
         try:
             return work(unit, resources)
         except DeferredError:

@@ -4,22 +4,22 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, Union
 
+from permtest_cli.data.name_lists import comma_list
 from permtest_cli.errors import UsageError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 W = TypeVar("W", bound=str)
 T = TypeVar("T")
 
 File = str | os.PathLike[str]
+Data = Union[File, "pd.DataFrame", Mapping[str, Any]]
 Names = str | Iterable[str]  # one text is a comma list
 
-_LISTED = re.compile(r'\s*(?:"([^"]*)"\s*|([^,]*)),')
 _SIZE = re.compile(r"(\d{1,20}\.?\d*|\.\d+) *([kmgt]?)i?b?")
-
-
-def comma_list(text: str) -> list[str]:
-    return [(quoted or bare).strip() for quoted, bare in _LISTED.findall(f"{text},")]
 
 
 def names(option: str, value: Names) -> tuple[str, ...]:

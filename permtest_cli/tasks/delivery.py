@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from permtest_cli.data.dataset import listed
 from permtest_cli.errors import DataError, PermtestError, UsageError
 from permtest_cli.figures import NullDistribution
 from permtest_cli.report.datasets import write_rows
@@ -18,6 +17,7 @@ from permtest_cli.report.html import Picture
 from permtest_cli.report.plots import file_names
 from permtest_cli.result import Result, Row, Table, saved_rows
 from permtest_cli.tasks.output import Output
+from permtest_cli.wording import listed
 
 if TYPE_CHECKING:
     from permtest_cli.data.expressions import Expression

@@ -5,11 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypedDict
 
-from permtest_cli.choices import INPUT_FORMATS, TWO_SIDED_RULES, OutputFormat, PlotFormat, TwoSided
+from permtest_cli.choices import (
+    ADJUSTMENTS,
+    INPUT_FORMATS,
+    TWO_SIDED_RULES,
+    Adjustment,
+    OutputFormat,
+    PlotFormat,
+    TwoSided,
+)
 from permtest_cli.errors import UsageError
 from permtest_cli.exact.budget import DEFAULT_MEMORY, Resources, available_cores
 from permtest_cli.settings import ByKey, Inference, ReadOptions, Selection, Settings, in_sas_range
 from permtest_cli.tasks.checks import (
+    Data,
     File,
     Names,
     between,
@@ -35,6 +44,17 @@ class Reading(TypedDict, total=False):
     catalog: File
 
 
+class Shaping(TypedDict, total=False):
+    transpose: bool
+    join: Data
+    on: str
+    recode: Mapping[str, float] | str | Iterable[str]
+    ordinal: Names
+    detection_limits: bool
+    compute: Mapping[str, str] | str | Iterable[str]
+    groups: Names
+
+
 class Showing(TypedDict, total=False):
     format: OutputFormat
     out: File
@@ -57,13 +77,13 @@ class Computing(TypedDict, total=False):
     jobs: int
 
 
-class DescribeKeywords(Reading, Showing): ...
+class DescribeKeywords(Reading, Shaping, Showing): ...
 
 
 class RunKeywords(Reading, Showing, Drawing, Computing): ...
 
 
-class AnalysisKeywords(RunKeywords, total=False):
+class AnalysisKeywords(RunKeywords, Shaping, total=False):
     where: str | Iterable[str]
     by: Names
     descending: bool
@@ -75,6 +95,9 @@ class AnalysisKeywords(RunKeywords, total=False):
     seed: int
     alpha: float
     mc_alpha: float
+    class_order: Names
+    p_adjust: Adjustment
+    summary: bool
 
 
 def read_options(given: Reading) -> ReadOptions:
@@ -134,7 +157,16 @@ def shared_settings(given: AnalysisKeywords, *, hl: bool = False) -> tuple[Setti
         mc_alpha=in_sas_range(mc_alpha or Inference.mc_alpha),
     )
     level = alpha if hl and alpha else Settings.alpha
-    return Settings(selection=_selection(given), inference=inference, alpha=level), notes
+    adjustment = given.get("p_adjust")
+    settings = Settings(
+        selection=_selection(given),
+        inference=inference,
+        alpha=level,
+        class_order=names("--class-order", given.get("class_order", ())),
+        p_adjust=adjustment and word("--p-adjust", adjustment, ADJUSTMENTS, {"fdr": "bh"}),
+        summary=given.get("summary", False),
+    )
+    return settings, notes
 
 
 def _selection(given: AnalysisKeywords) -> Selection:

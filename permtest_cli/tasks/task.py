@@ -4,31 +4,24 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Union
+from typing import ClassVar, Self
 
 from permtest_cli import analyses
-from permtest_cli.data.dataset import Dataset
-from permtest_cli.data.readers import read_dataset
+from permtest_cli.data.name_lists import expand
+from permtest_cli.data.shaping.shape import GROUP, VALUE
+from permtest_cli.errors import UsageError
 from permtest_cli.exact.budget import Resources
 from permtest_cli.report.datasets import check_names
-from permtest_cli.settings import ReadOptions, Settings
-from permtest_cli.tasks.checks import File
+from permtest_cli.settings import Settings
+from permtest_cli.tasks.checks import Data, Names, names
 from permtest_cli.tasks.delivery import Delivery
-from permtest_cli.tasks.keywords import (
-    AnalysisKeywords,
-    read_options,
-    resources_of,
-    shared_settings,
-)
+from permtest_cli.tasks.keywords import AnalysisKeywords, resources_of, shared_settings
+from permtest_cli.tasks.loading import Loader
 from permtest_cli.tasks.output import Output
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Data = Union[File, "pd.DataFrame", Mapping[str, Any]]
 Writer = Callable[[str, str], None]  # takes NOTE, WARNING or ERROR, and the message
 
 
@@ -49,49 +42,55 @@ class Task(ABC):
 
 @dataclass(frozen=True)
 class AnalysisTask(Task):
-    """`columns` are those that the settings name, or None if the analysis may need any."""
+    """`columns` are those that the settings name."""
 
     data: Data
-    reading: ReadOptions
+    loader: Loader
     settings: Settings
-    columns: Collection[str] | None
+    columns: Collection[str]
     notes: Sequence[str]
 
     def deliver(self, log: Writer) -> Delivery:
         settings = self.output.applied_to(self.settings)
-        dataset = dataset_of(self.data, self.reading, self._wanted())
+        dataset = self.loader.load(self.data, self._wanted())
         for path in self.output.data_sets:
-            check_names(path, [dataset.column(key.name).name for key in settings.selection.by])
+            by = expand(dataset, [key.name for key in settings.selection.by])
+            check_names(path, [dataset.column(name).name for name in by])
         result = analyses.analyse(dataset, settings, self.resources)
         result = replace(result, notes=[*self.notes, *result.notes])
         return Delivery.of(result, self.output, self.inputs)
 
-    def _wanted(self) -> set[str] | None:
+    def with_rows_as_blocks(self) -> Self:
+        selection = self.settings.selection
+        settings = replace(self.settings, selection=replace(selection, freq=None))
+        return replace(self, loader=self.loader.repeating(selection.freq), settings=settings)
+
+    def _wanted(self) -> set[str]:
         selection = self.settings.selection
         named = [*(key.name for key in selection.by), selection.freq]
         if selection.where is not None:
             from permtest_cli.data.expressions import parse_expression
 
             named += parse_expression(selection.where).names
-        return None if self.columns is None else {*self.columns, *filter(None, named)}
+        return {*self.columns, *filter(None, named)}
 
 
 def analysis_task(
     data: Data,
     settings: Settings,
     given: AnalysisKeywords,
-    columns: Iterable[str | None] | None,
+    columns: Iterable[str | None],
     *,
     hl: bool = False,
 ) -> AnalysisTask:
     """`settings` have the command's own fields, and get the shared ones from the keywords."""
-    inputs = input_paths(data, given.get("catalog"))
+    inputs = input_paths(data, given.get("catalog"), given.get("join"))
     output = Output.of(given, given, inputs)
     shared, notes = shared_settings(given, hl=hl)
-    named = None if columns is None else list(filter(None, columns))
+    named = list(filter(None, columns))
     settings = settings.sharing(shared)
     return AnalysisTask(
-        output, resources_of(given), inputs, data, read_options(given), settings, named, notes
+        output, resources_of(given), inputs, data, Loader.of(given), settings, named, notes
     )
 
 
@@ -99,9 +98,22 @@ def input_paths(*sources: object) -> list[Path]:
     return [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
 
 
-def dataset_of(data: Data, reading: ReadOptions, wanted: Collection[str] | None = None) -> Dataset:
-    if isinstance(data, str | os.PathLike):
-        return read_dataset(os.fspath(data), reading, wanted)
-    from permtest_cli.data.readers.frame import read_frame
+def class_and_variables(
+    given: AnalysisKeywords, class_: str | None, var: Names
+) -> tuple[str | None, tuple[str, ...]]:
+    """--groups makes its own."""
+    variables = names("--var", var)
+    if not names("--groups", given.get("groups", ())):
+        return class_, variables
+    if class_ or variables:
+        raise UsageError("--groups stands in place of --class and --var. Give one or the others.")
+    return GROUP, (VALUE,)
 
-    return read_frame(data, reading, wanted)
+
+def required_class(class_: str | None) -> str:
+    if class_ is None:
+        raise UsageError(
+            "Name the column that tells the classes apart with --class. If each class has a "
+            "column of its own, name those with --groups instead."
+        )
+    return class_

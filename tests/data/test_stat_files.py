@@ -166,3 +166,49 @@ def test_a_character_variable_is_not_analysed(read):
 
 def test_an_option_for_another_format_is_noted(read):
     assert "--sheet has no effect" in said(read(stat_bytes("dta", TABLE), sheet="1"))
+
+
+def transport(columns):
+    return stat_bytes("xport", columns, file_format_version=5)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"g": ["a", "b"], "y": [1.5, 0]},
+        {"g": [1, 2], "y": [0, 0]},
+        {"a": [0, 1], "b": [0, 0], "c": [0, 0]},
+    ],
+)
+@pytest.mark.parametrize("blocks", [0, 80, 100])
+def test_nul_padding_is_not_rows_of_zeros(read, columns, blocks):
+    content = transport(columns)
+    dataset = read(content.rstrip(b" ").ljust(len(content) + blocks, b"\0"))
+    assert plain(dataset) == columns
+    assert "padding" in said(dataset)
+
+
+@pytest.mark.parametrize("rows", [4, 5])
+def test_a_last_row_of_zeros_is_kept(read, rows):
+    columns = {"a": [1, 0, 2, 3, 0][-rows:], "b": [2, 5, 0, 1, 0][-rows:]}
+    assert plain(read(transport(columns))) == columns
+
+
+def test_the_short_variable_descriptors_of_vms(read):
+    columns = {f"v{i}": [i + 0.5, 2] for i in range(23)}
+    content, start = transport(columns), 640
+    end = start + 140 * len(columns)
+    short = b"".join(content[at : at + 136] for at in range(start, end, 140))
+    head = content[:start].replace(b"0140  ", b"0136  ")
+    assert (
+        plain(read(head + short + b" " * (-len(short) % 80) + content[end + -end % 80 :]))
+        == columns
+    )
+
+
+def test_a_crash_of_the_spss_reader_is_an_error(read, monkeypatch, tmp_path):
+    (tmp_path / "pyreadstat.py").write_text("import os; os.abort()")
+    content = stat_bytes("sav", {"y": [1.0]})
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(DataError, match="damaged"):
+        read(content)

@@ -82,9 +82,9 @@ def test_assumptions_are_noted(read, form, words):
 
 
 def test_a_last_row_that_may_be_a_summary_is_kept_and_noted(read):
-    dataset = read(CLEAN + "Average,416.58\n")
+    dataset = read(CLEAN + "Average,400\n")
     assert len(dataset) == 4
-    assert "'Average' was read as an observation" in said(dataset)
+    assert "'Average' may be a summary, but was read as an observation" in said(dataset)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,6 @@ def test_one_legacy_byte_in_utf8_does_not_split_a_class(read):
         ("g,y,z\na,1,2\nb,2", {}, "cut short"),
         ("d\n1\n2,3\n4\n", {}, "line 3"),
         ('g,y\na,1\n"b,2\nb,3\n', {}, "line 3: a quote is opened"),
-        ("y,g, y\n1,a,2\n", {}, "columns 1 and 3 have the same name"),
         ("g,y\na,1\x005\n", {}, "line 2: there is a NUL"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "cut short"),
         (CLEAN.encode("utf-16")[:-1], {}, "cut short"),
@@ -205,3 +204,46 @@ def test_headers(read, content, options, table):
 
 def test_a_header_with_numbers_in_it_is_noted(read):
     assert "--no-header" in said(read("s1,3.4\ns2,5.1\n"))
+
+
+def test_a_repeated_name_matters_only_if_it_is_used(read):
+    dataset = read("y,g, y\n1,a,2\n")
+    assert dataset.column("g").values.tolist() == ["a"]
+    with pytest.raises(DataError, match="columns 1 and 3 have the same name"):
+        dataset.column("y")
+
+
+@pytest.mark.parametrize("delimiter", " \t,")
+def test_rs_row_names(read, delimiter):
+    dataset = read('"g" "y"\n"1" "a" 6.5\n"2" "b" 7\n'.replace(" ", delimiter))
+    assert (plain(dataset)["y"], dataset.analysable_names()) == ([6.5, 7], ["y"])
+
+
+def test_decimal_commas_are_not_taken_for_row_names(read):
+    with pytest.raises(DataError, match="ragged"):
+        read("id,y\np1,6,5\np2,7,1\n", delimiter=",")
+
+
+@pytest.mark.parametrize("rows", [3, 150_000])
+def test_a_byte_order_mark_that_opens_a_row(read, rows):
+    dataset = read("g,y\n\ufeffa,1\n" + "a,2\n" * rows + "\ufeffa,3\n")
+    assert dataset.column("g").levels().labels == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("g,y\na," + "9" * 11_000_000, "line 2 is over the limit"),
+        ('g,y\na,"' + ("x" * 999 + "\n") * 11_000, "line 2"),
+        ("x," * 300_000, "200,000 columns"),
+    ],
+    ids=["line", "quote", "columns"],
+)
+def test_limits_on_lines_and_columns(read, text, words):
+    with pytest.raises(DataError, match=words):
+        read(text)
+
+
+def test_a_huge_name_makes_a_short_message(permtest):
+    done = permtest("npar1way - --class g --var z", f"g,{'y' * 500_000}\na,1\nb,2\n")
+    assert (done.status, len(done.stderr) < 400) == (2, True)

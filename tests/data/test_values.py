@@ -29,15 +29,35 @@ def test_infinity(read):
 
 
 @pytest.mark.parametrize(
-    "stray", ["<0.5", "1_000", "1e999", "10²", "12%", "0x1F", "#DIV/0!", "1.2.3", "None", "-"]
+    ("stray", "remedy"),
+    [
+        *((text, "--detection-limits") for text in ("<0.5", "> 100", "≤3")),
+        *(
+            (text, "--recode")
+            for text in (
+                "BLQ",
+                "n.d.",
+                "<LOD",
+                "TNTC",
+                "None",
+                "1_000",
+                "1e999",
+                "10²",
+                "0x1F",
+                "1.2.3",
+            )
+        ),
+        *((text, "--na") for text in ("#DIV/0!", "-", "lost")),
+    ],
 )
-def test_a_stray_is_an_error_with_its_line_and_is_never_skipped(read, stray):
+def test_a_stray_is_an_error_whose_advice_drops_no_known_value(read, stray, remedy):
     dataset = read("Title\n\n" + column(1.5, stray, 2))
     assert dataset.analysable_names() == ["id", "y"]
     with pytest.raises(DataError, match="line 5: column y has") as raised:
-        dataset.numbers("Y")
-    assert repr(stray) in str(raised.value)
-    assert "--na" in str(raised.value)
+        dataset.measure("Y")
+    message = str(raised.value)
+    assert repr(stray) in message
+    assert (remedy in message, "--na" in message) == (True, remedy == "--na")
 
 
 def test_a_stray_matters_only_in_the_rows_selected(read):

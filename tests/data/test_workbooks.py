@@ -1,5 +1,9 @@
 import datetime
+import io
+import re
+import zipfile
 
+import pandas as pd
 import pytest
 
 from permtest_cli.errors import DataError, UsageError
@@ -38,8 +42,9 @@ def test_cells_that_are_not_numbers_are_errors_with_their_row(read, cell):
 def test_a_cover_sheet_is_passed_over_or_named_in_the_error(read):
     content = workbook_bytes({"Cover": [["Exported today"]], "Data": ROWS})
     assert plain(read(content, wanted=["G", "y"])) == TABLE
-    with pytest.raises(UsageError, match="--sheet: Data"):
-        read(content).column("y")
+    assert read(content).details["Sheets"] == "Cover, Data"
+    with pytest.raises(UsageError, match="--sheet: Cover"):
+        read(content).column("x")
 
 
 def test_points_in_numbers_stored_as_text(read):
@@ -63,3 +68,99 @@ def test_a_value_in_a_far_corner_is_refused(read):
 def test_damaged_workbooks(read, content):
     with pytest.raises(DataError, match="cut short"):
         read(content)
+
+
+def test_a_codebook_does_not_win(read):
+    codebook = [["g", "Group", 1], ["y", "Outcome", 2]]
+    assert (
+        plain(read(workbook_bytes({"Codes": codebook, "Data": ROWS}), wanted=["g", "y"])) == TABLE
+    )
+
+
+def rewritten(content, change):
+    """`change` takes the name and the text of each part, and returns both."""
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(copy := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(*change(name, old.read(name).decode()))
+    return copy.getvalue()
+
+
+RESPELLINGS = {
+    "indented": lambda xml: xml.replace("><", ">\n  <"),
+    "single quotes": lambda xml: xml.replace('"', "'"),
+    "attributes turned": lambda xml: re.sub(r'<c (r="\w+") (t="\w+")', r"<c \2 \1", xml),
+    "prefixed": lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+    "no addresses": lambda xml: re.sub(r' r="\w+"', "", xml),
+}
+
+
+@pytest.mark.parametrize("spelling", RESPELLINGS)
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B2*2"])
+def test_unread_cells_however_the_xml_is_spelled(read, spelling, cell):
+    def respell(name, xml):
+        return name, RESPELLINGS[spelling](xml) if "worksheets/" in name else xml
+
+    content = rewritten(
+        workbook_bytes({"Data": [["g", "y"], ["a", 1], ["b", cell], ["b", 2]]}), respell
+    )
+    with pytest.raises(DataError, match=f"row 3: column y has '{re.escape(cell)}'"):
+        read(content).numbers("y")
+
+
+def test_the_workbook_part_is_found_by_its_relationship(read):
+    def move(name, xml):
+        moves = {"xl/": "book/", "workbook.xml": "main.xml"}
+        for old, new in moves.items():
+            name, xml = name.replace(old, new), xml.replace(old, new)
+        return name, xml
+
+    assert plain(read(rewritten(workbook_bytes({"Data": ROWS}), move))) == TABLE
+
+
+def xls_bytes(rows):
+    import xlwt
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def ods_bytes(rows):
+    pd.DataFrame(rows).to_excel(content := io.BytesIO(), engine="odf", header=False, index=False)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("written", [xls_bytes, ods_bytes])
+def test_other_kinds_of_workbook(read, written):
+    rows = [["g", "y"], ["é", 0.1], ["b", None], ["b", 1e-7]]
+    assert plain(read(written(rows))) == {"g": ["é", "b", "b"], "y": [0.1, None, 1e-7]}
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (
+            '<table:table-row table:number-rows-repeated="1000000">'
+            '<table:table-cell table:number-columns-repeated="900" '
+            'office:value-type="float" office:value="1"/>',
+            "over the limit",
+        ),
+        (
+            '<table:table-row><table:table-cell/><table:table-cell table:formula="of:=1/0"/>',
+            "row 3: column y has '=1/0'",
+        ),
+    ],
+)
+def test_odd_cells_of_an_ods_file(read, row, words):
+    def add_row(name, xml):
+        return name, xml.replace("</table:table>", f"{row}</table:table-row></table:table>")
+
+    with pytest.raises(DataError, match=words):
+        read(rewritten(ods_bytes([["g", "y"], ["a", 1]]), add_row)).numbers("y")

@@ -2,9 +2,11 @@
 
 from permtest_cli.cells import Style
 from permtest_cli.result import Field, Row
-from permtest_cli.statistics.class_sums import ClassSums
+from permtest_cli.statistics.class_sums import ClassSums, mann_whitney
 from permtest_cli.statistics.sample import Sample
 from permtest_cli.study.layout import Columns, as_rows
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
 
 
 def class_columns(class_variable: str, sample: Sample) -> Columns:
@@ -27,3 +29,10 @@ def score_columns(
             Field("MeanScore", "Mean\nScore", Style.SCORE): (found.sums / sample.sizes).tolist(),
         }
     )
+
+
+def summarise_classes(sheet: Sheet, row: ResultRow, sample: Sample, summed: int) -> None:
+    """What --summary needs of independent classes. Call it last, for the order of the columns."""
+    sheet.summarise(sample)
+    if sheet.settings.summary and len(sample.labels) == 2:
+        row["_U_"] = mann_whitney(summed, sample)

@@ -21,7 +21,8 @@ from permtest_cli.statistics.permutation import (
     sampled_outcome,
 )
 from permtest_cli.statistics.statistic import Statistic
-from permtest_cli.study.sheet import ResultRow, Sheet
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
 
 RULES = {
     "mean": "Two-sided: outcomes at least as far from the mean.",

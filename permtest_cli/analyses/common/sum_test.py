@@ -19,7 +19,8 @@ from permtest_cli.result import Field
 from permtest_cli.statistics.permutation import Outcome, Side
 from permtest_cli.statistics.statistic import ScoreSum
 from permtest_cli.study.layout import Columns, Line, as_rows
-from permtest_cli.study.sheet import ResultRow, Sheet
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
 
 
 class _SideNames(NamedTuple):
@@ -55,6 +56,7 @@ def fill_columns(
     for side, names in reversed(_SIDES.items()):
         PColumn.named(f"P{names.letter}").fill(row, outcome, outcome.on(side))
     fill_method(row, "METHOD", outcome, sheet.settings.inference)
+    sheet.lead_with(f"two-sided {naming.test}", PColumn.named("P2").of(outcome), outcome)
     return outcome
 
 

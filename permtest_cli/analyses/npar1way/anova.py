@@ -25,6 +25,8 @@ def anova(context: Context) -> None:
     if f is None:
         sheet.note("there is no variation within classes, so there is no F value.")
     context.row |= {"_MSA_": among.mean_square, "_MSE_": within.mean_square, "_F_": f, "P_F": p}
+    if context.request.analyses == {"anova"}:
+        sheet.lead_with("analysis of variance", "P_F")
     columns = class_columns(context.request.classes.name, sample)
     columns[Field("Mean", "Mean", Style.MEAN_SQUARE)] = means.tolist()
     sheet.table(

@@ -16,7 +16,8 @@ from permtest_cli.statistics.sample import Sample, UnsuitableError
 from permtest_cli.statistics.statistic import Statistic
 from permtest_cli.study.factors import Factor
 from permtest_cli.study.layout import Line
-from permtest_cli.study.sheet import ResultRow, Sheet
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
 
 
 class Request(NamedTuple):
@@ -58,7 +59,7 @@ class Context:
         if not self.two_classes:
             count, name = len(self.sample.labels), self.request.classes.name
             raise UnsuitableError(
-                f"it needs two classes and {name} has {count}; --where can pick two"
+                f"it needs two classes and {name} has {count}; --pairwise compares them two by two"
             )
 
     @property

@@ -103,6 +103,7 @@ def _two_sample(context: Context, first: list[Line], scaled: float) -> None:
         Line("D", "_D_", both.statistic.observed, Style.SIX),
         Line("Pr > KSa", "P_KSA", kolmogorov_above(scaled), Style.P),
     )
+    context.sheet.lead_with(KOLMOGOROV_SMIRNOV.test, "P_KSA")
     exact, footnotes = bool({"edf", "ks"} & request.exact), []
     if exact or "d" in request.analyses:
         for test, meaning in ((above, "F1 - F2"), (below, "F2 - F1")):
@@ -133,6 +134,7 @@ def _exact_table(context: Context, name: str, tests: Sequence[_Test]) -> None:
     found = [upper_tail(context, each.naming, each.statistic, each.suffix) for each in tests]
     context.put(*(line for each in found for line in each.points))
     table = tests[0].naming.table
+    context.sheet.lead_with(tests[0].naming.test, found[0].p_values[0].column, found[0].outcome)
     if any(each.outcome.is_sampled for each in found):
         monte_carlo_table(context, f"{table}MC", *found)
         return

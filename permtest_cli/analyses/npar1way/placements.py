@@ -28,6 +28,7 @@ def fligner_policello(context: Context) -> None:
     lines = [Line(label, "Difference", placed.difference(reference))]
     lines += context.put(Line("Statistic (Z)", "_FP_", z, wide="Z"))
     lines += approximate_lines(context, z, normal_above, "P", "FP")
+    sheet.lead_with("two-sided Fligner-Policello test", "P2_FP")
     sheet.stacked("FPTest", "Fligner-Policello Test", lines, wide=context.wide)
 
 
@@ -41,6 +42,13 @@ def effect_size(context: Context) -> None:
             Line("Rank-biserial correlation", "RANK_BISERIAL", 2 * superiority - 1),
         )
         context.row["EFFECT_CLASS"] = sample.labels[1 - y]
+        if context.row.get("REFCLASS", sample.labels[y]) != sample.labels[y]:
+            x_label, y_label = sample.labels[1 - y], sample.labels[y]
+            context.sheet.note(
+                f"the effect size is positive when {x_label} has the larger values, but the shift "
+                f"and the Fligner-Policello Z when {y_label} has. "
+                "--refclass gives them one direction."
+            )
         footnotes = [
             f"X is from class {sample.labels[1 - y]}, and Y from class {sample.labels[y]}."
         ]

@@ -5,6 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from permtest_cli.analyses.common.class_tables import summarise_classes
 from permtest_cli.analyses.common.named_scores import SCORES, NamedScore
 from permtest_cli.analyses.npar1way.anova import anova
 from permtest_cli.analyses.npar1way.comparisons import dscf, pairwise
@@ -20,9 +23,9 @@ from permtest_cli.errors import UsageError
 from permtest_cli.result import Row
 from permtest_cli.settings import DEFAULT_ANALYSES, Npar1waySettings
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import factor
+from permtest_cli.study.factors import class_factor, factor
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study, responses
+from permtest_cli.study.study import Study, require_values, responses
 
 
 class _Analysis(NamedTuple):
@@ -48,21 +51,28 @@ _ANALYSES = {
     "edf": _Analysis("the EDF analysis", edf),
 }
 _IMPLIED = {"ks": "edf", "cvm": "edf", "d": "edf", "hl": "wilcoxon"}
+_OF_VALUES = {"anova", "data", "conover", "hl", "rmd"}  # the others need only the order
 _ADDITIONS = {"effect-size"}  # these do not replace the default analyses
 
 
 def study(dataset: Dataset, settings: Npar1waySettings) -> Study:
-    classes = factor(dataset, settings.class_variable, missing=settings.missing)
+    classes = class_factor(dataset, settings.class_variable, settings, missing=settings.missing)
     strata = (
         factor(dataset, *settings.strata, missing=settings.missing) if settings.strata else None
     )
     if settings.align and not strata:
         raise UsageError("--align subtracts each stratum's centre. Name the strata with --strata.")
     analyses = {*settings.analyses, *settings.exact_tests}
+    for key in sorted(analyses & _OF_VALUES):
+        require_values(dataset, _ANALYSES[key].in_notes.replace("the", "The", 1))
+    if settings.adjust or settings.align:
+        require_values(dataset, "--adjust" if settings.adjust else "--align")
     if not analyses - _ADDITIONS or (
         strata and not analyses & SCORES.keys() and not settings.align
     ):
         analyses |= {"wilcoxon"} if strata else set(DEFAULT_ANALYSES)
+    if dataset.detection_limits:
+        analyses -= _OF_VALUES
     analyses |= {_IMPLIED[each] for each in analyses & _IMPLIED.keys()}
     exact, inference = set(settings.exact_tests), settings.inference
     implied = inference.monte_carlo or inference.point or inference.midp or settings.distributions
@@ -122,6 +132,12 @@ def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
     stratified = bool(request.strata) and not settings.align
     sample, levels = cases.sample(request.classes, settings.order, two=stratified)
     sheet.check_near_ties(sample.ties)
+    if 5 * np.count_nonzero(sample.sizes == 1) > 4 * len(levels) > 8:
+        sheet.notes.append(
+            f"Most classes of {request.classes.name} have a single observation, so no test can "
+            f"tell them apart. {request.classes.shape_hint(0)}"
+        )
+    raw = sample
     if settings.align:
         sample = replace(sample, ties=sample.ties.centred(cases.factors[1], settings.align))
     context = Context(sheet, request, sample, sheet.new_row(), cases.numbers, levels)
@@ -133,3 +149,7 @@ def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
                 analysis.run(context)
     if request.exact and sheet.complete and not context.permuted:
         sheet.note("none of these analyses has an exact form here. Every score has one.")
+    if request.strata:
+        sheet.summarise(raw)
+    else:
+        summarise_classes(sheet, context.row, raw, context.summed)

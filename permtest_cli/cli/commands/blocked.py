@@ -19,7 +19,7 @@ from permtest_cli.cli.parameters import Command, Word, columns_option, option
 @data_argument
 @class_option
 @columns_option("--var", help="The columns to analyse (default: every other numeric one).")
-@columns_option("--block", required=True, help="The columns that tell the blocks apart.")
+@columns_option("--block", help="The columns that tell the blocks apart.")
 @treatment_option
 @weights_option(help="1/(N + 1) for each block's rank sum (default), or equal.")
 @option(

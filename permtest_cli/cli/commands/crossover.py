@@ -5,20 +5,19 @@ import click
 from permtest_cli.cli.options import (
     always_exact,
     analysis_options,
-    class_option,
     correct_option,
     data_argument,
     hl_option,
     treatment_option,
 )
-from permtest_cli.cli.parameters import COLUMN, Command
+from permtest_cli.cli.parameters import COLUMN, Command, option
 
 
 @click.command(cls=Command, short_help="Two treatments in two periods.")
 @data_argument
 @click.argument("first", type=COLUMN)
 @click.argument("second", type=COLUMN)
-@class_option
+@option("--class", "class_", type=COLUMN, required=True, help="The column of the sequences.")
 @treatment_option
 @correct_option("no")
 @hl_option

@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
-from permtest_cli.cli.options import data_argument, input_options, output_options
+from permtest_cli.cli.options import data_argument, input_options, output_options, shape_options
 from permtest_cli.cli.parameters import Command
 
 
 @click.command(cls=Command, short_help="Show how a data file is understood.")
 @data_argument
+@shape_options
 @input_options
 @output_options
 def describe(**options: Any) -> None:

@@ -31,7 +31,7 @@ def pitman(**options: Any) -> None:
 
     \b
     Example:
-      permtest pitman -c 'USE wounds' -c 'PAIRED tape suture'
+      permtest pitman -c "USE wounds" -c "PAIRED tape suture"
     Replaces:
       PITMAN.EXE, version 5
     """

@@ -10,7 +10,7 @@ from permtest_cli.cli.options import (
     data_argument,
     hl_option,
 )
-from permtest_cli.cli.parameters import COLUMN, Command, Word, option, split_commas
+from permtest_cli.cli.parameters import COLUMN, Command, Word, columns_option, option, split_commas
 from permtest_cli.errors import UsageError
 
 _TEST = Word([*PAIRED_TESTS, "all"])
@@ -19,7 +19,7 @@ _ALTERNATIVE = Word(ALTERNATIVES)
 
 @click.command(cls=Command, short_help="Paired data or one sample (%signedrank).")
 @data_argument
-@click.argument("var", type=COLUMN)
+@click.argument("var", type=COLUMN, required=False)
 @click.argument("test_word", metavar="[TEST]", type=_TEST, required=False)
 @click.argument("alternative_word", metavar="[ALTERNATIVE]", type=_ALTERNATIVE, required=False)
 @option(
@@ -32,6 +32,11 @@ _ALTERNATIVE = Word(ALTERNATIVES)
 )
 @option("--alternative", type=_ALTERNATIVE, metavar="WHICH", help="The same as ALTERNATIVE.")
 @option("--minus", type=COLUMN, help="Analyse VAR less this column, subtracted in decimal.")
+@columns_option("--pair", help="For a row for each value: the column of the subjects.")
+@option("--class", "class_", type=COLUMN, help="With --pair, the column of the two occasions.")
+@option(
+    "--refclass", metavar="LEVEL", help="The one that is subtracted (default: the first to appear)."
+)
 @option("--mu0", type=float, metavar="NUMBER", help="Test this location instead of 0.")
 @option(
     "--round",
@@ -56,12 +61,14 @@ def signedrank(
 ) -> None:
     """Exact tests on the differences in column VAR of DATA (a file, or - for standard input).
 
+    VAR may be a comma list.
+
     \b
     TEST         signed          Wilcoxon's signed ranks, zeros dropped (default)
                  pratt           signed ranks, zeros ranked
                  original        the differences themselves
                  sign            their signs; VAR may hold +, - and 0
-                 munzel-brunner  ranks of ordinal pairs; needs --minus
+                 munzel-brunner  ranks of ordinal pairs; needs --minus or --pair
                  all             every test that applies
     ALTERNATIVE  two (default), greater, less or all
 

@@ -50,6 +50,13 @@ def rows_where(
         return np.broadcast_to(are_true(_evaluate(term)), len(dataset)).copy()
 
 
+def values_of(dataset: Dataset, expression: Expression) -> NDArray[Any]:
+    """The expression's number or text for each row."""
+    term = _ColumnBinder(dataset, {}).bind(expression.root)
+    with np.errstate(all="ignore"):
+        return np.broadcast_to(_evaluate(term), len(dataset)).copy()
+
+
 class _ColumnBinder(Binder):
     def __init__(self, dataset: Dataset, widths: Mapping[str, int]) -> None:
         self._dataset = dataset
@@ -77,8 +84,14 @@ class _ColumnBinder(Binder):
                 f"{_described(term)} is a number, but is used as text. Compare it with a number; "
                 "for a labelled column, that is the code."
             )
-        if isinstance(term, Variable) and term.name in self._dataset.analysable_names():
-            return Variable(NUMBER, None, term.name, self._dataset.numbers(term.name))
+        if isinstance(term, Variable):
+            column = self._dataset.column(term.name)
+            if (
+                column.is_analysable
+                or column.order
+                or term.name in self._dataset.analysable_names()
+            ):
+                return Variable(NUMBER, None, term.name, self._dataset.numbers(term.name))
         raise UsageError(
             f"{_described(term)} is text, but is compared or combined with a number. Compare "
             "text with quoted text, as in Arm = '1', and numbers with numbers, as in Dose = 1."

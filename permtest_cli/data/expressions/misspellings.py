@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from permtest_cli.data.dataset import Dataset, name_key
+from permtest_cli.data.column import name_key
+from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.expressions.tree import Comparison, Constant, Expression, Membership, Name
 
 

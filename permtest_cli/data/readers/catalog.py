@@ -5,11 +5,11 @@ import re
 
 import pyreadstat
 
-from permtest_cli.data.dataset import listed
 from permtest_cli.data.readers.readstat import FAILURES, StatFile, ValueLabels, iconv_name
 from permtest_cli.data.readers.signatures import SAS_CATALOG
 from permtest_cli.data.readers.source import load
 from permtest_cli.errors import DataError
+from permtest_cli.wording import listed
 
 
 def value_labels(file: StatFile) -> ValueLabels:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import listed
-from permtest_cli.data.readers import numerals
+from permtest_cli.data import numerals
 from permtest_cli.data.spelling import Strays, Texts
 from permtest_cli.errors import UsageError
 from permtest_cli.settings import ReadOptions
+from permtest_cli.wording import listed
 
 _MARKS = {".": ".", "point": ".", "period": ".", "dot": ".", ",": ",", "comma": ","}
 
@@ -96,7 +96,7 @@ class CellTypes:
         counts = np.bincount(index, minlength=len(words))
         mostly = _mostly_numbers(present, found[~absent], doubtful[~absent], counts[~absent])
         labels = ["" if word == "." else unicodedata.normalize("NFC", word) for word in words]
-        strays = Strays(numbers[index], found[index], doubtful[index], mostly)
+        strays = Strays(numbers[index], found[index], mostly)
         return np.array(labels, object)[index], strays
 
     def _readings(self, name: str, words: list[str]) -> Readings:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import Code
+from permtest_cli.data.levels import Code
 
 _MOST_LABELS = 10_000
 # For each kind of file: its formats of whole days, its day 0, and its units in a day.

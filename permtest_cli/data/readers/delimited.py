@@ -1,14 +1,16 @@
 """CSV, TSV and blank-separated text."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from permtest_cli import limits
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.readers import dialect as dialects
 from permtest_cli.data.readers.cell_types import decimal_mark
 from permtest_cli.data.readers.dialect import BLANK, UNDIVIDED, Dialect
 from permtest_cli.data.readers.encoding import decode
+from permtest_cli.data.readers.footnotes import footnote_note, without_footnotes
 from permtest_cli.data.readers.layout import HEAD_ROWS, Record, find_layout, fitted
 from permtest_cli.data.readers.request import Request
 from permtest_cli.data.readers.table import Grid, ListGrid, Table
@@ -29,11 +31,13 @@ def read(request: Request) -> Dataset:
     name, options = request.name, request.options
     text, encoding, encoding_notes = decode(name, request.content, options.encoding)
     text, first_line, declared = _table_text(name, text, options.skip or 0)
+    _check_lines(name, text, first_line)
     delimiter = _delimiter(request, text, declared)
     if delimiter == BLANK:
         text = _single_blanks(text)
     dialect = Dialect(delimiter, delimiter == BLANK or f'{delimiter} "' in text)
-    notes = list(encoding_notes)
+    text, footnotes = without_footnotes(text, dialect, first_line)
+    notes = [*encoding_notes, *(footnote_note(f"{name}, line {n}", line) for n, line in footnotes)]
 
     def records() -> Iterator[Record]:
         return dialects.records(name, text, dialect, first_line)
@@ -42,6 +46,8 @@ def read(request: Request) -> Dataset:
     if not head:
         raise DataError(f"{name} is empty: it has no rows. Check the step that wrote it.")
     layout = find_layout(head, request)
+    if layout.header and _has_row_names(head[layout.start :], len(layout.names), delimiter, text):
+        layout = layout._replace(names=["", *layout.names], row_names=True)
     where = f"{name}, line"
     sample = list(fitted(head[layout.start :], layout, where, _RAGGED))
     start = sample[0].place if sample else first_line + len(text)
@@ -51,7 +57,7 @@ def read(request: Request) -> Dataset:
     grid: Grid
     if len(head) < HEAD_ROWS and '"' not in text:
         grid = ListGrid(sample, len(layout.names))
-    elif len(text) + _LINE_SIZE * text.count("\n") <= LARGE or not sample:
+    elif len(text) + _LINE_SIZE * text.count("\n") <= LARGE or len(head) < HEAD_ROWS:
         grid = ListGrid(body, len(layout.names))
     else:
         from permtest_cli.data.readers.large_text import PandasGrid
@@ -78,6 +84,8 @@ def _table_text(name: str, text: str, skip: int) -> tuple[str, int, str | None]:
     text = text.lstrip("\ufeff")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\ufeff" in text:  # from files that were joined end to end
+        text = re.sub("\n\ufeff+", "\n", text)
     if "\0" in text:
         text = _without_padding(name, text)
     if skip:
@@ -90,6 +98,24 @@ def _table_text(name: str, text: str, skip: int) -> tuple[str, int, str | None]:
     if hint := re.match(r'(?i)"?sep=([\t -!#-~])"?[,;\t]*\n', text):
         text, skip = text[hint.end() :], skip + 1
     return text + "\n", skip + 1, hint and hint[1]
+
+
+def _check_lines(name: str, text: str, first_line: int) -> None:
+    start = 0
+    while len(text) - start > limits.MAX_LINE:
+        if (end := text.rfind("\n", start, start + limits.MAX_LINE + 1)) < 0:
+            raise dialects.too_long(name, first_line + text.count("\n", 0, start))
+        start = end + 1
+
+
+def _has_row_names(rows: Sequence[Record], names: int, delimiter: str, text: str) -> bool:
+    """A decimal comma also makes one field too many, so beside commas only R's own form counts."""
+    if not rows or any(len(row.cells) != names + 1 for row in rows):
+        return False
+    firsts = [row.cells[0] for row in rows]
+    if len(set(firsts)) < len(firsts) or not any(row.cells[-1].strip() for row in rows):
+        return False
+    return delimiter != "," or all(each.isdecimal() and f'\n"{each}",' in text for each in firsts)
 
 
 def _without_padding(name: str, text: str) -> str:

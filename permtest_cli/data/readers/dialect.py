@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from permtest_cli import limits
-from permtest_cli.data.readers import numerals
+from permtest_cli.data import numerals
 from permtest_cli.data.readers.layout import Record
 from permtest_cli.errors import DataError, UsageError
 
@@ -55,21 +55,36 @@ def lines_of(text: str) -> Iterator[str]:
 
 def records(name: str, text: str, dialect: Dialect, first_line: int) -> Iterator[Record]:
     """`text` ends with a line break. A quote that is never closed swallows the end marker."""
-    csv.field_size_limit(limits.MAX_INPUT_BYTES)
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE))
     reader = csv.reader(
         chain(lines_of(text), [_END]), delimiter=dialect.delimiter, skipinitialspace=dialect.padded
     )
     line = first_line
-    for cells in reader:
-        if cells and cells[-1].endswith(_END):
+    try:
+        for cells in reader:
             if cells == [_END]:
                 return
-            raise DataError(
-                f"{name}, line {line}: a quote is opened and never closed. "
-                "The file is cut short, or the quote is a stray one to remove."
-            )
-        yield Record(line, cells)
-        line = first_line + reader.line_num
+            if cells and cells[-1].endswith(_END):
+                raise DataError(
+                    f"{name}, line {line}: a quote is opened and never closed. "
+                    "The file is cut short, or the quote is a stray one to remove."
+                )
+            if len(cells) > limits.MAX_COLUMNS:
+                raise DataError(
+                    f"{name}, line {line} has {len(cells):,} fields, and the limit is "
+                    f"{limits.MAX_COLUMNS:,} columns. Check --delimiter, or split the file."
+                )
+            yield Record(line, cells)
+            line = first_line + reader.line_num
+    except csv.Error:
+        raise too_long(name, line) from None
+
+
+def too_long(name: str, line: int) -> DataError:
+    return DataError(
+        f"{name}, line {line} is over the limit of {limits.MAX_LINE:,} characters. Check that the "
+        "file is a table, with line ends and with every quote closed."
+    )
 
 
 def sniff(text: str, decimal: str | None) -> str:
@@ -80,6 +95,10 @@ def sniff(text: str, decimal: str | None) -> str:
         if (size := size + len(line)) > _SNIFFED_CHARACTERS and len(lines) > 4:
             break
     lines = [line for line in lines if not line.startswith("#")] or lines
+    if (
+        size > 4 * _SNIFFED_CHARACTERS
+    ):  # lines so long that only the commonest mark is worth finding
+        return max("\t;|, ", key=lambda mark: lines[0].count(mark))
     # Quoted text has no say.
     lines = re.sub(r'(?<![^\s,;|])"[^"]*"', "q", "\n".join(lines)).split("\n")
     scores = {mark: _agreement([line.count(mark) for line in lines]) for mark in "\t;|,"}

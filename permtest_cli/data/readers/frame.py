@@ -8,7 +8,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from permtest_cli.data.dataset import Column, Dataset, Origin, name_key
+from permtest_cli.data.column import Origin, name_key
+from permtest_cli.data.dataset import Column, Dataset
 from permtest_cli.data.readers.cell_types import CellTypes
 from permtest_cli.data.readers.precision import from_single
 from permtest_cli.data.readers.request import Request
@@ -21,8 +22,13 @@ _SOURCE = "the data"
 _WHOLE_DOUBLES = 2**53
 
 
-def read_frame(data: object, options: ReadOptions, wanted: Collection[str] | None) -> Dataset:
-    frame = _as_frame(data)
+def read_frame(
+    data: object, options: ReadOptions, wanted: Collection[str] | None, *, ragged: bool = False
+) -> Dataset:
+    """With `ragged`, the columns of a mapping are classes, and may differ in length."""
+    frame = _as_frame(data, ragged)
+    if options.variables_in_rows and not isinstance(frame.index, pd.RangeIndex):
+        frame = frame.reset_index(allow_duplicates=True)
     named = [(_name(label), frame.iloc[:, i]) for i, label in enumerate(frame.columns)]
     taken = {name_key(name) for name, _ in named}
     index = [
@@ -36,13 +42,15 @@ def read_frame(data: object, options: ReadOptions, wanted: Collection[str] | Non
     types = CellTypes(options, ",", list)
     columns = [_column(*named[i], options, types) for i in request.positions(names)]
     labels = {name for name, _ in index}
-    columns = [replace(each, is_index=True) if each.name in labels else each for each in columns]
+    columns = [
+        replace(each, is_annotation=True) if each.name in labels else each for each in columns
+    ]
     return Dataset(
         _SOURCE, columns, types.notes(_SOURCE), names, {"Format": "DataFrame"}, len(frame)
     )
 
 
-def _as_frame(data: object) -> pd.DataFrame:
+def _as_frame(data: object, ragged: bool) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     if not isinstance(data, Mapping):
@@ -51,6 +59,8 @@ def _as_frame(data: object) -> pd.DataFrame:
             f"{type(data).__name__}."
         )
     try:
+        if ragged:
+            data = {name: pd.Series(each).reset_index(drop=True) for name, each in data.items()}
         return pd.DataFrame(dict(data))
     except (ValueError, TypeError) as error:
         raise DataError(
@@ -90,7 +100,7 @@ def _column(name: str, series: "pd.Series[Any]", options: ReadOptions, types: Ce
     texts = Texts.of([_text(cell) for cell in series.array])
     values, strays = types.read(name, texts)
     rows = np.arange(len(series))
-    spelling = Spelling("position", rows, lambda: texts, strays)
+    spelling = Spelling(lambda row: f"position {row}", lambda: texts, strays)
     return Column(name, values, origin=Origin(spelling, rows, values))
 
 

@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from array import array
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_uppercase
 from typing import Any
@@ -14,10 +15,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from permtest_cli.data.readers import numerals
+from permtest_cli.data import numerals
 from permtest_cli.data.readers.cell_types import CellTypes
-from permtest_cli.data.readers.dialect import Dialect
-from permtest_cli.data.readers.layout import Record
+from permtest_cli.data.readers.dialect import Dialect, lines_of
+from permtest_cli.data.readers.layout import HEAD_ROWS, Record
 from permtest_cli.data.readers.request import Request
 from permtest_cli.data.readers.table import Content
 from permtest_cli.quiet import caught_warnings
@@ -45,13 +46,15 @@ class PandasGrid:
     ) -> None:
         self._head, self._delimiter = head, dialect.delimiter
         self._content = text.encode()
-        self.last: Sequence[str]
+        self.tail: Sequence[Sequence[str]]
         count = text.count("\n")
         if _is_regular(self._content, dialect, len(head[0].cells), count):
             request.check_rows(count)
             self.places = np.arange(count, dtype=np.intp) + head[0].place
-            last_line = text[text.rfind("\n", 0, -1) + 1 :]
-            self.last = next(csv.reader([last_line], delimiter=dialect.delimiter))
+            start = len(text)
+            for _ in range(min(HEAD_ROWS, count)):
+                start = text.rfind("\n", 0, start - 1) + 1
+            self.tail = list(csv.reader(lines_of(text[start:]), delimiter=dialect.delimiter))
         else:
             self._rewrite(request, records)
 
@@ -93,16 +96,17 @@ class PandasGrid:
         return frame
 
     def _rewrite(self, request: Request, records: Iterable[Record]) -> None:
-        places = array("q")
+        places, tail = array("q"), deque[Sequence[str]](maxlen=HEAD_ROWS)
         with io.TextIOWrapper(content := io.BytesIO(), "utf-8", newline="") as stream:
             writer = csv.writer(stream, delimiter=self._delimiter, lineterminator="\n")
-            for place, self.last in records:
-                writer.writerow(self.last)
+            for place, cells in records:
+                writer.writerow(cells)
+                tail.append(cells)
                 places.append(place)
             stream.flush()
             self._content = content.getvalue()
         request.check_rows(len(places))
-        self.places = np.array(places, np.intp)
+        self.places, self.tail = np.array(places, np.intp), list(tail)
 
 
 def _is_regular(content: bytes, dialect: Dialect, width: int, count: int) -> bool:

@@ -1,11 +1,11 @@
 """Finds the header among the first rows of a text file or worksheet."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from permtest_cli.data.dataset import name_key
-from permtest_cli.data.readers import numerals
+from permtest_cli.data import numerals
+from permtest_cli.data.column import name_key
 from permtest_cli.data.readers.request import Request
 from permtest_cli.errors import DataError
 
@@ -32,6 +32,7 @@ class Layout(NamedTuple):
     header: int | None
     start: int
     titles: list[int]
+    row_names: bool = False  # each row starts with a name that the header lacks, as R writes them
 
 
 class _Row(NamedTuple):
@@ -46,7 +47,7 @@ class _Row(NamedTuple):
 
     @property
     def has_values(self) -> bool:
-        return any(map(_is_value, self.cells))
+        return any(map(is_value, self.cells))
 
 
 def find_layout(head: Sequence[Record], request: Request) -> Layout:
@@ -62,9 +63,12 @@ def find_layout(head: Sequence[Record], request: Request) -> Layout:
     ]
     header, first = request.options.header, 0
     if request.options.skip is None and header is not False:
-        first = _naming(head, rows, _first_of_table(rows), request.wanted or ())
+        first = _naming(head, rows, _first_of_table(rows), request.named)
+        if request.options.variables_in_rows:  # the classes may stand above the samples' names
+            first = next((i for i, row in enumerate(rows[:first]) if _is_over_samples(row)), first)
     if header is None:
-        header = not _is_data(rows[first], rows[first + 1 :])
+        has_corner = request.options.variables_in_rows and not rows[first].cells[0]
+        header = has_corner or not _is_data(rows[first], rows[first + 1 :])
     place, cells = head[first]
     names = [" ".join(cell.split()) if header else "" for cell in cells]
     titles = [row.place for row in rows[:first]]
@@ -91,7 +95,11 @@ def fitted(records: Iterable[Record], layout: Layout, where: str, remedy: str) -
             )
 
 
-def _is_value(cell: str) -> bool:
+def _is_over_samples(row: _Row) -> bool:
+    return row.filled > 1 and not row.is_comment and len(row.cells) > 2
+
+
+def is_value(cell: str) -> bool:
     # Only the usual spellings of missing: a column may well be called Na.
     return (
         numerals.is_number(cell)
@@ -103,7 +111,7 @@ def _is_value(cell: str) -> bool:
 
 def _recurs(row: _Row, below: Sequence[_Row]) -> bool:
     """Whether a word of the row comes again in its column, as class labels do and names do not."""
-    words = [(i, cell) for i, cell in enumerate(row.cells) if cell and not _is_value(cell)]
+    words = [(i, cell) for i, cell in enumerate(row.cells) if cell and not is_value(cell)]
     others = [other.cells for other in below if other.cells != row.cells]
     return any(cells[i : i + 1] == [word] for i, word in words for cells in others)
 
@@ -111,21 +119,18 @@ def _recurs(row: _Row, below: Sequence[_Row]) -> bool:
 def _is_data(row: _Row, below: Sequence[_Row]) -> bool:
     if not row.has_values:
         return False
-    words = [i for i, cell in enumerate(row.cells) if cell and not _is_value(cell)]
+    words = [i for i, cell in enumerate(row.cells) if cell and not is_value(cell)]
     if not words:
         return True
     over_numbers = any(
-        2 * sum(i < len(other.cells) and _is_value(other.cells[i]) for other in below) > len(below)
+        2 * sum(i < len(other.cells) and is_value(other.cells[i]) for other in below) > len(below)
         for i in words
     )
     return not over_numbers and _recurs(row, below)
 
 
-def _naming(
-    head: Sequence[Record], rows: Sequence[_Row], guess: int, wanted: Collection[str]
-) -> int:
+def _naming(head: Sequence[Record], rows: Sequence[_Row], guess: int, keys: set[str]) -> int:
     """A title can pass for a header. If it names no wanted column, a row that names all wins."""
-    keys = set(map(name_key, wanted))
     if not keys or keys.intersection(map(name_key, head[guess].cells)):
         return guess
     for i in range(guess + 1, min(len(rows), _MOST_TITLES)):
@@ -143,7 +148,7 @@ def _first_of_table(rows: Sequence[_Row]) -> int:
 
     def is_title(i: int) -> bool:
         row = rows[i]
-        worded = not all(_is_value(cell) for cell in row.cells if cell)
+        worded = not all(is_value(cell) for cell in row.cells if cell)
         stands_alone = i == 0 and len(rows) > 1 and rows[1].after_gap and not rows[1].has_values
         return row.is_comment or (worded and (stands_alone or len(row.cells) < width))
 

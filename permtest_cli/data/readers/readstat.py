@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pyreadstat
 
-from permtest_cli.data.dataset import Code, Column, Dataset
+from permtest_cli.data.dataset import Column, Dataset
+from permtest_cli.data.levels import Code
 from permtest_cli.data.readers import precision
 from permtest_cli.data.readers.dates import date_labels
 from permtest_cli.data.readers.encoding import codec_name

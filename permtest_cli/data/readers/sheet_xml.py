@@ -1,63 +1,112 @@
-"""What calamine does not tell of an .xlsx sheet: it returns error cells as if they were empty."""
+"""What calamine does not tell of a sheet: its error cells, and its size before it is read."""
 
-import io
 import re
-import zipfile
-from xml.etree import ElementTree
+from abc import ABC, abstractmethod
+from functools import lru_cache
 
 from permtest_cli import limits
-from permtest_cli.data.readers.request import Request
 from permtest_cli.errors import DataError
+from permtest_cli.wording import shortened
 
-_CELL = rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"'
-_ERROR = _CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<(?:\w+:)?v>([^<]*)'
-_UNCALCULATED = _CELL + rb'(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
-_FILLED = _CELL + rb"[^>]*(?<!/)>"
-
-
-def unread_cells(request: Request, sheet: str) -> dict[tuple[int, int], str]:
-    """Errors such as #DIV/0!, and formulas without a saved result, by row and column from 0."""
-    xml = _sheet_xml(request.content, sheet)
-    _check_extent(request.name, sheet, xml)
-    errors = re.findall(_ERROR, xml) if b't="e"' in xml else []
-    formulas = re.findall(_UNCALCULATED, xml) if b"</f>" in xml else []
-    return {
-        (int(row) - 1, _column(letters)): prefix + text.decode(errors="replace")
-        for prefix, cells in (("", errors), ("=", formulas))
-        for letters, row, text in cells
-    }
+CellPlace = tuple[int, int]  # a row and a column, from 0
+_ADDRESS = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
 
 
-def _sheet_xml(content: bytes, sheet: str) -> bytes:
-    if not content.startswith(b"PK"):
-        return b""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if "xl/workbook.xml" not in archive.namelist():
-        return b""
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    entry = next(entry for entry in sheets if entry.get("name") == sheet)
-    link = next(value for key, value in entry.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(other.attrib["Target"] for other in links if other.get("Id") == link)
-    return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+class Scanner(ABC):
+    """Is told of each element, without its namespace. `text` gathers what lies between them."""
+
+    def __init__(self, source: str, sheet: str = "") -> None:
+        self.source, self.sheet = source, sheet
+        self.text: list[str] = []
+        self.unread: dict[CellPlace, str] = {}
+        self.row = self.column = -1
+        self._rows = self._columns = 0
+
+    @abstractmethod
+    def start(self, tag: str, attributes: dict[str, str]) -> None: ...
+
+    @abstractmethod
+    def end(self, tag: str) -> None: ...
+
+    def filled(self, row: int, column: int) -> None:
+        """One value in a far corner would make calamine allocate every cell before it."""
+        self._rows, self._columns = max(self._rows, row + 1), max(self._columns, column + 1)
+        if self._rows * self._columns > limits.MAX_OBSERVATIONS:
+            raise DataError(
+                f"{self.source}: the sheet {shortened(self.sheet)!r} spans {self._rows:,} rows and "
+                f"{self._columns:,} columns, over the limit of {limits.MAX_OBSERVATIONS:,} cells. "
+                "Clear stray cells, or save it as CSV."
+            )
 
 
-def _check_extent(name: str, sheet: str, xml: bytes) -> None:
-    """One value in a far corner would make calamine allocate every cell before it."""
-    columns, rows = set(), 0
-    for match in re.finditer(_FILLED, xml):
-        columns.add(match[1])
-        rows = int(match[2])
-    width = max(map(_column, columns), default=0) + 1
-    if width * rows > limits.MAX_OBSERVATIONS:
-        raise DataError(
-            f"{name}: the sheet {sheet!r} spans {rows:,} rows and {width:,} columns, over the "
-            f"limit of {limits.MAX_OBSERVATIONS:,} cells. Clear stray cells, or save it as CSV."
-        )
+class WorksheetScanner(Scanner):
+    """Of an .xlsx sheet, where a row or cell without an address follows the one before."""
+
+    _kind = ""
+    _formula: str | None = None
+    _value: str | None = None
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.text.clear()
+        if tag == "c":
+            self._kind, self._formula, self._value = attributes.get("t", ""), None, None
+            if address := _ADDRESS.fullmatch(attributes.get("r", "")):
+                self.row, self.column = int(address[2]) - 1, _column_of(address[1])
+            else:
+                self.column += 1
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+
+    def end(self, tag: str) -> None:
+        if tag in ("v", "is"):
+            self._value = "".join(self.text).strip()
+        elif tag == "f" and self._formula is None:
+            self._formula = "".join(self.text).strip()
+        elif tag == "c" and (self._value is not None or self._formula is not None):
+            self.filled(self.row, self.column)
+            # An empty text is the saved result of a formula such as IF(A1, "", 1).
+            is_saved = self._value or (self._value == "" and self._kind in ("str", "inlineStr"))
+            if self._kind == "e" and self._value:
+                self.unread[self.row, self.column] = self._value
+            elif self._formula is not None and not is_saved:
+                self.unread[self.row, self.column] = f"={self._formula}"
 
 
-def _column(letters: bytes) -> int:
+class OpenDocumentScanner(Scanner):
+    """Of all the sheets of an .ods file, where rows and cells are counted and may be repeated."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__(source)
+        self.sheets: dict[str, dict[CellPlace, str]] = {}
+        self._height = 1
+        self._error: CellPlace | None = None
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        given = {name.rpartition(" ")[2]: value for name, value in attributes.items()}
+        if tag == "table":
+            self.sheet, self.row, self._rows, self._columns = given.get("name", ""), -1, 0, 0
+            self.unread = self.sheets.setdefault(self.sheet, {})
+        elif tag == "table-row":
+            self._height = int(given.get("number-rows-repeated", 1))
+            self.row, self.column = self.row + self._height, -1
+        elif tag in ("table-cell", "covered-table-cell"):
+            self.text.clear()
+            place = self.row - self._height + 1, self.column + 1
+            self.column += int(given.get("number-columns-repeated", 1))
+            if "value-type" in given or "formula" in given:
+                self.filled(self.row, self.column)
+            if "formula" in given and "value-type" not in given:
+                self.unread[place] = "=" + given["formula"].partition("=")[2]
+            self._error = place if given.get("value-type") == "error" else None
+
+    def end(self, tag: str) -> None:
+        if tag == "table-cell" and self._error:
+            self.unread[self._error] = "".join(self.text).strip() or "#ERROR"
+
+
+@lru_cache(maxsize=2**14)
+def _column_of(letters: str) -> int:
     number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1

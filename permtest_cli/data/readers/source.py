@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from zipfile import ZipFile
 
 _PIECE = 2**24
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_PARTS = {"_rels/.rels", "xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 class Source(NamedTuple):

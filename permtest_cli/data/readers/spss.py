@@ -1,19 +1,41 @@
-"""SPSS system files, .sav and .zsav."""
+"""SPSS files, .sav and .zsav. A damaged one can crash ReadStat, so another process reads it."""
 
-import pyreadstat
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
 
 from permtest_cli.data.dataset import Dataset
-from permtest_cli.data.readers.readstat import StatFile
 from permtest_cli.data.readers.request import Request
+from permtest_cli.errors import DataError, PermtestError
 
-_WEIGHT_INDEX = slice(76, 80)
+_BYTES_PER_SECOND = 100_000  # far below any real speed, to tell a hang from a large file
 
 
 def read(request: Request) -> Dataset:
-    file = StatFile(request, "SPSS", pyreadstat.read_sav)
-    if any(request.content[_WEIGHT_INDEX]):
-        file.notes.append(
-            f"{request.name} was saved with WEIGHT BY in force, which is not applied here. "
-            "If the weights are counts, name their variable with --freq."
+    # The child finds the same packages as this process, and none in the working directory.
+    paths = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, sys.path)])
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", f"{__name__}_content"],
+            input=pickle.dumps(request),
+            capture_output=True,
+            env={**os.environ, "PYTHONPATH": paths},
+            timeout=60 + len(request.content) / _BYTES_PER_SECOND,
+            check=True,
         )
-    return file.dataset()
+    except subprocess.SubprocessError as error:
+        raise DataError(
+            f"{request.name} cannot be read as SPSS: it stopped the reader. The file is damaged, "
+            "or too large for the memory. Get a fresh copy, or save it as CSV."
+        ) from error
+    except OSError as error:
+        raise DataError(
+            f"Cannot start the process that reads {request.name}: {error.strerror}. Save it as CSV."
+        ) from error
+    answer: Dataset | PermtestError = pickle.loads(done.stdout)
+    if isinstance(answer, PermtestError):
+        raise answer
+    request.check_rows(len(answer))
+    return answer

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import Code, Column
+from permtest_cli.data.dataset import Column
+from permtest_cli.data.levels import Code
 from permtest_cli.data.readers.cell_types import missing_codes
 from permtest_cli.data.spelling import Texts
 from permtest_cli.settings import ReadOptions

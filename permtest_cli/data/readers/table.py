@@ -1,7 +1,5 @@
 """Turns rows of typed cells into a Dataset. Text files and worksheets share this."""
 
-import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -10,23 +8,24 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from permtest_cli.data.dataset import Column, Dataset, Origin, listed, name_key
-from permtest_cli.data.readers import numerals
+from permtest_cli.data import numerals
+from permtest_cli.data.column import Origin, name_key
+from permtest_cli.data.dataset import Column, Dataset
 from permtest_cli.data.readers.cell_types import CellTypes
+from permtest_cli.data.readers.foot import Foot
 from permtest_cli.data.readers.layout import HEAD_ROWS, Layout, Record
 from permtest_cli.data.readers.request import Request
 from permtest_cli.data.spelling import Spelling, Strays, Texts
-
-_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|summe|gesamt|mean|average|median|sd):?")
+from permtest_cli.wording import listed
 
 Content = NDArray[np.float64] | Sequence[str]
 
 
 class Grid(Protocol):
-    """Rows of equal length, none of them blank."""
+    """Rows of equal length, none of them blank. `tail` has the last few hundred."""
 
     places: NDArray[np.intp]
-    last: Sequence[str]
+    tail: Sequence[Sequence[str]]
 
     def cells(self, position: int) -> Sequence[str]: ...
 
@@ -38,7 +37,7 @@ class ListGrid:
     def __init__(self, records: Iterable[Record], width: int) -> None:
         rows = list(records)
         self.places = np.array([row.place for row in rows], np.intp)
-        self.last = rows[-1].cells if rows else ()
+        self.tail: Sequence[Sequence[str]] = [row.cells for row in rows[-HEAD_ROWS:]]
         self._columns = list(zip(*(row.cells for row in rows), strict=True)) or [()] * width
 
     def cells(self, position: int) -> Sequence[str]:
@@ -64,20 +63,9 @@ class Table:
         names = self._names()
         order = list(names)
         positions = [order[i] for i in self.request.positions(list(names.values()))]
-        count = len(self.grid.places)
-        columns, types = self._columns(names, positions, count)
-        notes = [*notes, *self._layout_notes(names, positions)]
-        if label := self._summary_label():
-            place = f"{self.request.name}, {self.unit} {self.grid.places[-1]}"
-            if any(map(_ends_in_its_sum, columns)):
-                count -= 1
-                columns, types = self._columns(names, positions, count)
-                notes.append(f"{place}: the row {label!r} sums the others, and was left out.")
-            else:
-                notes.append(
-                    f"{place}: the row {label!r} was read as an observation. "
-                    "If it is a summary, delete it and any like it, or exclude them with --where."
-                )
+        dropped, foot_notes = self._foot()
+        columns, types = self._columns(names, positions, dropped)
+        notes = [*notes, *self._layout_notes(names, positions), *foot_notes]
         notes += types.notes(self.request.name)
         details = {
             **details,
@@ -87,7 +75,15 @@ class Table:
             or "point",
             "Header": f"{self.unit} {self.layout.header}" if self.layout.header else "none",
         }
-        return Dataset(self.request.name, columns, notes, list(names.values()), details, count)
+        return Dataset(
+            self.request.name,
+            columns,
+            notes,
+            list(names.values()),
+            details,
+            len(self.grid.places) - len(dropped),
+            [row.cells[0].strip() for row in self.head],
+        )
 
     def _names(self) -> dict[int, str]:
         """Names by position. A column without a name is VAR and its number, unless it is empty."""
@@ -102,20 +98,50 @@ class Table:
                     names[position] += "_"
         return {position: name for position, name in names.items() if name}
 
+    def _types(self) -> CellTypes:
+        def sample() -> list[str]:
+            return [cell for row in self.head for cell in row.cells]
+
+        return CellTypes(self.request.options, self.delimiter, sample)
+
+    def _foot(self) -> tuple[list[int], list[str]]:
+        """The rows that are summaries or footnotes, whichever columns are wanted."""
+        grid, types, places = self.grid, self._types(), self.grid.places
+
+        @cache
+        def numbers(position: int) -> NDArray[np.float64]:
+            ((_, content),) = grid.columns([position], types)
+            if isinstance(content, np.ndarray):
+                return types.without_codes(content)
+            values, strays = types.read("", Texts.of(content))
+            return strays.numbers if strays else values
+
+        foot = Foot([row.cells for row in self.head], grid.tail, places, numbers)
+        found = foot.findings()
+        notes = [
+            each.note(f"{self.request.name}, {self.unit} {places[each.row]}") for each in found
+        ]
+        return [each.row for each in found if each.is_proved], notes
+
     def _columns(
-        self, names: dict[int, str], positions: list[int], count: int
+        self, names: dict[int, str], positions: list[int], dropped: list[int]
     ) -> tuple[list[Column], CellTypes]:
-        """The first `count` rows of the columns at those positions."""
-        types = CellTypes(
-            self.request.options,
-            self.delimiter,
-            lambda: [cell for row in self.head for cell in row.cells],
-        )
-        grid, rows = self.grid, np.arange(count)
+        """The columns at those positions, without the rows that are `dropped`."""
+        grid, types = self.grid, self._types()
+        kept = np.delete(np.arange(len(grid.places)), dropped)
+        rows = np.arange(len(kept)) if dropped else kept
+
+        def of_kept(cells: Sequence[str]) -> Sequence[str]:
+            if not dropped:
+                return cells
+            return [*cells[: dropped[0]], *(cells[row] for row in kept[dropped[0] :].tolist())]
+
+        def place(row: int) -> str:
+            return f"{self.unit} {grid.places[kept[row]]}"
 
         @cache
         def texts_at(position: int) -> Texts:
-            return Texts.of(grid.cells(position)[:count])
+            return Texts.of(of_kept(grid.cells(position)))
 
         columns = {}
         for position, content in grid.columns(positions, types):
@@ -123,24 +149,21 @@ class Table:
             strays: Strays | None = None
             values: NDArray[Any] | None
             if isinstance(content, np.ndarray):
-                values = types.without_codes(content[:count])
-            elif _repeats(content) or (values := types.plain_numbers(content[:count])) is None:
-                known = Texts.of(content[:count])
+                values = types.without_codes(content[kept] if dropped else content)
+            elif _repeats(content) or (values := types.plain_numbers(of_kept(content))) is None:
+                known = Texts.of(of_kept(content))
                 values, strays = types.read(names[position], known)
                 if strays or len(known.distinct) <= len(self.head):  # cheap to keep
                     texts = partial(Texts, *known)
-            origin = Origin(Spelling(self.unit, grid.places, texts, strays), rows, values)
-            columns[position] = Column(names[position], values, origin=origin)
+            is_unnamed = bool(self.layout.header) and not self.layout.names[position]
+            columns[position] = Column(
+                names[position],
+                values,
+                origin=Origin(Spelling(place, texts, strays), rows, values),
+                is_annotation=self.layout.row_names and position == 0,
+                is_unnamed=is_unnamed,
+            )
         return [columns[position] for position in positions], types
-
-    def _summary_label(self) -> str | None:
-        """A word such as Total that opens the last row and is not a class of the rows above."""
-        filled = ((i, cell.strip()) for i, cell in enumerate(self.grid.last) if cell.strip())
-        position, word = next(filled, (0, ""))
-        if not _SUMMARY.fullmatch(word):
-            return None
-        uses = sum(cell.strip() == word for cell in self.grid.cells(position))
-        return word if uses == 1 else None
 
     def _layout_notes(self, names: dict[int, str], positions: list[int]) -> Iterator[str]:
         source, layout, unit = self.request.name, self.layout, self.unit
@@ -157,8 +180,15 @@ class Table:
                 f"{source} has no header, so its columns are named {listed([*names.values()], 3)}. "
                 "If its first row holds names, add --header."
             )
-        elif layout.header and unnamed:
+        elif layout.row_names:
+            yield (
+                f"{source}: each row has one field more than the header, which was taken as its "
+                f"name, as R writes it, and called {names[0]}."
+            )
+        elif layout.header and unnamed and not self.request.options.variables_in_rows:
             yield f"{source}: columns without a name in the header are called {listed(unnamed, 5)}."
+        if self.request.options.variables_in_rows:
+            return
         if detected and any(numerals.is_number(name) for name in layout.names[:50]):
             yield (
                 f"{source}: {unit} {layout.header} was read as the header, although it has numbers "
@@ -169,12 +199,3 @@ class Table:
 def _repeats(cells: Sequence[str]) -> bool:
     """Whether a long column is quicker to read by its distinct values."""
     return len(cells) > HEAD_ROWS and len(set(cells[:HEAD_ROWS])) < HEAD_ROWS / 4
-
-
-def _ends_in_its_sum(column: Column) -> bool:
-    if not column.is_numeric or len(column.values) < 3:
-        return False
-    rest = column.values[:-1]
-    with np.errstate(over="ignore"):
-        total = float(rest[np.isfinite(rest)].sum())
-    return total != 0 and math.isclose(total, column.values[-1], rel_tol=1e-4)

@@ -7,14 +7,16 @@ import re
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pyreadstat
 
-from permtest_cli.data.dataset import Dataset, listed
+from permtest_cli.data.dataset import Dataset
 from permtest_cli.data.readers.catalog import value_labels
 from permtest_cli.data.readers.precision import from_truncated
 from permtest_cli.data.readers.readstat import StatFile
 from permtest_cli.data.readers.request import Request
 from permtest_cli.errors import DataError, UsageError
+from permtest_cli.wording import counted, listed
 
 _CARD = 80
 _LIBRARY_HEADER = 3 * _CARD
@@ -22,6 +24,8 @@ _LIBRARY_HEADER = 3 * _CARD
 
 def read(request: Request) -> Dataset:
     content = request.content
+    if len(content) % _CARD and not content[-(len(content) % _CARD) :].strip(b"\0"):
+        content = content[: -(len(content) % _CARD)]  # padded to the blocks of a tape or archive
     members = _members(content)
     if len(content) % _CARD or not members:
         raise DataError(
@@ -32,8 +36,9 @@ def read(request: Request) -> Dataset:
     if len(members) > 1:
         content = content[:_LIBRARY_HEADER] + content[span]
     shortened = partial(from_truncated, ibm=True)
-    member = replace(request, content=content)
+    member = replace(request, content=_with_full_descriptors(content))
     file = StatFile(member, "SAS transport", pyreadstat.read_xport, shortened)
+    _remove_nul_padding(file)
     _check_whole(file)
     return file.dataset(value_labels(file), Member=name)
 
@@ -68,6 +73,59 @@ def _chosen(request: Request, members: list[tuple[str, slice]]) -> tuple[str, sl
     if not found:
         raise UsageError(f"{request.name} has no member {choice!r}. Its members are: {names}.")
     return found[0]
+
+
+def _with_full_descriptors(content: bytes) -> bytes:
+    """VMS describes a variable in 136 bytes, and pyreadstat knows only the usual 140."""
+    size_at, starts = (
+        slice(_LIBRARY_HEADER + 74, _LIBRARY_HEADER + 78),
+        _headers(content, b"NAMESTR|NAMSTV8"),
+    )
+    count = content[starts[0] + 54 : starts[0] + 58] if starts else b""
+    if content[size_at] != b"0136" or not count.isdigit():
+        return content
+    start = starts[0] + _CARD
+    end = start + 136 * int(count)
+    widened = b"".join(content[at : at + 136] + bytes(4) for at in range(start, end, 136))
+    head = content[: size_at.start] + b"0140" + content[size_at.stop : start]
+    return head + _in_cards(widened) + content[end + -end % _CARD :]
+
+
+def _in_cards(content: bytes) -> bytes:
+    return content + b" " * (-len(content) % _CARD)
+
+
+def _remove_nul_padding(file: StatFile) -> None:
+    """SAS fills the last card with blanks. Other writers use NUL, which also spells 0."""
+    content, widths = file.request.content, list(file.meta.variable_storage_width.values())
+    starts, end = _headers(content, b"OBS|OBSV8"), len(content.rstrip(b"\0"))
+    if not starts or sum(widths) <= 0:
+        return
+    start, length = starts[0] + _CARD, sum(widths)
+    stated = content[starts[0] + 48 : starts[0] + 63].strip()
+    if stated.isdigit() and int(stated):
+        end = max(end, start + int(stated) * length)
+    elif end % _CARD or content[end - 1 : end] != b" ":
+        end += -(end - start) % length
+    if (count := (len(content) - end) // length) <= 0:
+        return
+    rows = np.frombuffer(content, np.uint8, (end - start) // length * length, start).reshape(
+        -1, length
+    )
+    never_zero = sum(bool(rows[:, at].all()) for at in np.cumsum([0, *widths[:-1]]))
+    is_padding = (
+        "string" in file.meta.readstat_variable_types.values()  # text is never NUL
+        or (len(content) - start) % length  # nor is what follows the last whole row
+        or (stated.isdigit() and int(stated))
+        or (end % _CARD == 0 and content[end - 1 : end] == b" ")
+        or never_zero * count > 1
+    )
+    zeros = f"{file.request.name} ends in {counted(count, 'row')} of NUL bytes"
+    if is_padding:
+        file.request = replace(file.request, content=_in_cards(content[:end]))
+        file.notes.append(f"{zeros}, left out as padding. Check the number of observations.")
+    else:
+        file.notes.append(f"{zeros}, read as zeros. They may be padding; check the number of rows.")
 
 
 def _check_whole(file: StatFile) -> None:

@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from permtest_cli.data.dataset import Dataset, label_of, listed, name_key
+from permtest_cli.data.column import name_key
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.levels import label_of
 from permtest_cli.data.readers.cell_types import decimal_mark
-from permtest_cli.data.readers.layout import HEAD_ROWS, Record, find_layout
+from permtest_cli.data.readers.layout import HEAD_ROWS, Record, find_layout, is_value
 from permtest_cli.data.readers.request import Request
-from permtest_cli.data.readers.sheet_xml import unread_cells
 from permtest_cli.data.readers.table import ListGrid, Table
+from permtest_cli.data.readers.workbook_package import Package
 from permtest_cli.errors import DataError, PermtestError, UsageError
+from permtest_cli.wording import listed
 
 _POINT_IN_DOUBT = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*")
 
@@ -27,7 +30,9 @@ class _Sheet(NamedTuple):
 
 def read(request: Request) -> Dataset:
     try:
-        sheet = _chosen(request, CalamineWorkbook.from_filelike(io.BytesIO(request.content)))
+        package = Package(request.name, request.content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(package.content()))
+        sheet = _chosen(request, book, package)
     except (PermtestError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust library is no Exception
@@ -39,6 +44,7 @@ def read(request: Request) -> Dataset:
     layout = find_layout(sheet.records[:HEAD_ROWS], request)
     body = sheet.records[layout.start :]
     details = {"Format": "workbook", "Sheet": sheet.cells.name}
+    details["Sheets"] = listed(book.sheet_names)
     if sheet.others:
         details["Other sheets"] = listed(sheet.others, 10)
     notes = list(_notes(request, sheet, body[0].place)) if body else []
@@ -65,27 +71,33 @@ def _notes(request: Request, sheet: _Sheet, first_row: int) -> Iterator[str]:
         if text := next(filter(_POINT_IN_DOUBT.fullmatch, cells), None):
             yield (
                 f"{request.name} has numbers stored as text, such as {text!r}, whose point was "
-                "taken as a decimal mark. If it separates thousands, add --decimal ','."
+                'taken as a decimal mark. If it separates thousands, add --decimal ",".'
             )
 
 
-def _chosen(request: Request, book: CalamineWorkbook) -> _Sheet:
-    """The first sheet that has a wanted column; failing that, the first that has anything."""
-    names, keys = _candidates(request, book), set(map(name_key, request.wanted or ()))
-    first = None
+def _chosen(request: Request, book: CalamineWorkbook, package: Package) -> _Sheet:
+    """The first sheet whose header has all the named columns; failing that, the most of them.
+
+    A codebook has the names too, but down a column. A cover sheet has no numbers.
+    """
+    names, keys = _candidates(request, book), request.named
+    best, best_fit = None, (-1, False)
     for name in names:
-        unread = unread_cells(request, name)
+        unread = package.unread_cells(name)
         cells = book.get_sheet_by_name(name)
         if records := list(_records(request, cells, unread)):
-            sheet = _Sheet(cells, records, [other for other in names if other != name])
-            words = (word for record in records[:HEAD_ROWS] for word in record.cells)
-            if not keys or keys.intersection(map(name_key, words)):
-                return sheet
-            first = first or sheet
-    if first is None:
+            head = [record.cells for record in records[:HEAD_ROWS]]
+            named = max(len(keys.intersection(map(name_key, row))) for row in head)
+            has_table = sum(any(map(is_value, row)) for row in head) > 1
+            if (named, has_table) > best_fit:
+                best = _Sheet(cells, records, [other for other in names if other != name])
+                best_fit = named, has_table
+            if best_fit == (len(keys), True):
+                break
+    if best is None:
         where = listed(names, 10) or "any sheet"
         raise DataError(f"{request.name} has no rows in {where}. See --sheet and --skip.")
-    return first
+    return best
 
 
 def _candidates(request: Request, book: CalamineWorkbook) -> list[str]:
@@ -109,7 +121,7 @@ def _records(
     for (row, column), text in unread.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = rows[row][column] or text
+        rows[row][column] = text
     width = max(map(len, rows), default=0)
     filled = [
         record

@@ -68,9 +68,5 @@ def skips_as_result(skips: Sequence[Skip]) -> Result:
     return Result("run", rows, [table], complete=not skips)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def _at(place: Place | None, text: str) -> str:
     return f"L{str(place)[1:]}: {text}" if place else text

@@ -55,7 +55,7 @@ class Session:
                 continue
             path = self.files.named(cursor)
             if MARK.search(file_name(path)):
-                raise UsageError(self.symbols.fault_in(path))
+                raise UsageError(self.symbols.fault_in(path) or path)
             found = self.files.to_read(self.symbols.readable(path), place)
             yield found.name, self.files.read_text(found)
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from permtest_cli.data.dataset import listed
+from permtest_cli.data.name_lists import numbered_names
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.text.cursor import WORD, Cursor
+from permtest_cli.wording import listed
 
 MAX_VARIABLES = 32_767
 STARTS_NAME = rf"{WORD}|(?:'[^']*'|\"[^\"]*\")n\b"
@@ -74,10 +75,8 @@ def numbered(first: str, last: str) -> list[str]:
             f"{first}-{last} is not a numbered range such as x1-x5. "
             f"For the variables between two names, write {first}--{last}."
         )
-    low, high = int(start[2]), int(end[2])
-    check_count(abs(high - low))
-    step, digits = 1 if low <= high else -1, min(len(start[2]), len(end[2]))
-    return [f"{start[1]}{number:0{digits}}" for number in range(low, high + step, step)]
+    check_count(abs(int(end[2]) - int(start[2])))
+    return list(numbered_names(start[1], start[2], end[2]))
 
 
 def check_count(count: int) -> None:

@@ -60,7 +60,7 @@ def median_plot(axes: Axes, figure: MedianPlot) -> None:
     counting.set_major_locator(MaxNLocator(integer=True))
     counting.set_label_text(figure.value_label)
     (axes.set_ylim if upright else axes.set_xlim)(0, 1.04 * (above + below).max())
-    _canvas(axes).legend(loc="outside lower center", ncols=2)
+    canvas_of(axes).legend(loc="outside lower center", ncols=2)
 
 
 def edf_plot(axes: Axes, figure: EdfPlot) -> None:
@@ -102,11 +102,11 @@ def edf_plot(axes: Axes, figure: EdfPlot) -> None:
     columns = max(min(len(lines), 70 // (longest + 9)), 1)
     labels = [fitted(label, 80, 1) for label in figure.classes]
     title = fitted(figure.class_variable, 80, 1)
-    _canvas(axes).set_figheight(4.4 + 0.2 * (len(lines) // columns))
-    _canvas(axes).legend(lines, labels, title=title, loc="outside lower center", ncols=columns)
+    canvas_of(axes).set_figheight(4.4 + 0.2 * (len(lines) // columns))
+    canvas_of(axes).legend(lines, labels, title=title, loc="outside lower center", ncols=columns)
 
 
-def _canvas(axes: Axes) -> Canvas:
+def canvas_of(axes: Axes) -> Canvas:
     assert isinstance(axes.figure, Canvas)
     return axes.figure
 
@@ -126,7 +126,7 @@ def _class_axis(axes: Axes, figure: ClassFigure) -> bool:
             f"{fitted(label, 34, 2 if count < 12 else 1)} (n = {size:,})" for label, size in named
         ]
         axes.set_ylim(count - 0.4, -0.6)
-        _canvas(axes).set_figheight(max(4.4, 1.6 + len(named) * (0.42 if count < 12 else 0.22)))
+        canvas_of(axes).set_figheight(max(4.4, 1.6 + len(named) * (0.42 if count < 12 else 0.22)))
     along = axes.xaxis if upright else axes.yaxis
     along.set_ticks(range(0, count, every), labels)
     along.set_label_text(fitted(figure.class_variable, 45, 2))

@@ -1,18 +1,20 @@
 from typing import Unpack
 
 from permtest_cli.choices import ALIGNMENTS, WEIGHTS, Alignment, Weights
+from permtest_cli.data.name_lists import EVERY_NUMBER
+from permtest_cli.data.shaping.shape import GROUP, ROW
 from permtest_cli.errors import UsageError
 from permtest_cli.settings import BlockedSettings
-from permtest_cli.tasks.checks import Names, names, word, yes
+from permtest_cli.tasks.checks import Data, Names, names, word, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
-from permtest_cli.tasks.task import Data, Task, analysis_task
+from permtest_cli.tasks.task import Task, analysis_task, class_and_variables, required_class
 
 
 def blocked(
     data: Data,
     *,
-    class_: str,
-    block: Names,
+    class_: str | None = None,
+    block: Names = (),
     var: Names = (),
     treatment: str | None = None,
     weights: Weights = "stratum",
@@ -23,6 +25,7 @@ def blocked(
 ) -> Task:
     """The exact blocked Wilcoxon test, or the aligned rank test, of two classes in blocks.
 
+    block: the columns that tell the blocks apart. With `groups`, each row is a block.
     treatment: the class whose ranks are summed; by default the second to appear.
     weights: 1/(N + 1) for each block's rank sum ("stratum"), or "equal".
     align: subtract each block's "mean" or "median", or take its "std.residual", and rank all.
@@ -35,10 +38,12 @@ def blocked(
 
     The other keywords are those that all analyses share: docs/reference.md.
     """
+    class_, variables = class_and_variables(shared, class_, var)
+    blocks = names("--block", block) or ((ROW,) if class_ == GROUP else ())
     settings = BlockedSettings(
-        class_variable=class_,
-        variables=names("--var", var),
-        blocks=names("--block", block),
+        class_variable=required_class(class_),
+        variables=variables,
+        blocks=blocks,
         treatment=treatment,
         weights=word("--weights", weights, WEIGHTS),
         align=align and word("--align", align, ALIGNMENTS),
@@ -46,5 +51,5 @@ def blocked(
     )
     if not settings.blocks:
         raise UsageError("--block needs the column that tells the blocks apart.")
-    columns = [class_, *settings.variables, *settings.blocks] if settings.variables else None
-    return analysis_task(data, settings, shared, columns)
+    task = analysis_task(data, settings, shared, [class_, *(variables or [EVERY_NUMBER]), *blocks])
+    return task.with_rows_as_blocks() if blocks == (ROW,) else task

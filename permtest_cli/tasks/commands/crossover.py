@@ -1,9 +1,10 @@
 from typing import Unpack
 
+from permtest_cli.errors import UsageError
 from permtest_cli.settings import CrossoverSettings
-from permtest_cli.tasks.checks import yes
+from permtest_cli.tasks.checks import Data, names, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
-from permtest_cli.tasks.task import Data, Task, analysis_task
+from permtest_cli.tasks.task import Task, analysis_task
 
 
 def crossover(
@@ -32,6 +33,8 @@ def crossover(
 
     The other keywords are those that all analyses share: docs/reference.md.
     """
+    if names("--groups", shared.get("groups", ())):
+        raise UsageError("Name the column of the sequences with --class, not --groups.")
     settings = CrossoverSettings(
         first=first,
         second=second,

@@ -3,20 +3,21 @@ from typing import Unpack
 
 from permtest_cli.analyses.describe import describe as description
 from permtest_cli.exact.budget import Resources
-from permtest_cli.settings import ReadOptions
+from permtest_cli.tasks.checks import Data
 from permtest_cli.tasks.delivery import Delivery
-from permtest_cli.tasks.keywords import DescribeKeywords, read_options
+from permtest_cli.tasks.keywords import DescribeKeywords
+from permtest_cli.tasks.loading import Loader
 from permtest_cli.tasks.output import Output
-from permtest_cli.tasks.task import Data, Task, Writer, dataset_of, input_paths
+from permtest_cli.tasks.task import Task, Writer, input_paths
 
 
 @dataclass(frozen=True)
 class _Description(Task):
     data: Data
-    reading: ReadOptions
+    loader: Loader
 
     def deliver(self, log: Writer) -> Delivery:
-        result = description(dataset_of(self.data, self.reading))
+        result = description(self.loader.load(self.data))
         return Delivery.of(result, self.output, self.inputs)
 
 
@@ -28,7 +29,5 @@ def describe(data: Data, **shared: Unpack[DescribeKeywords]) -> Task:
 
     The keywords are those for reading and output: docs/data-files.md and docs/reference.md.
     """
-    inputs = input_paths(data, shared.get("catalog"))
-    return _Description(
-        Output.of(shared, {}, inputs), Resources(), inputs, data, read_options(shared)
-    )
+    inputs = input_paths(data, shared.get("catalog"), shared.get("join"))
+    return _Description(Output.of(shared, {}, inputs), Resources(), inputs, data, Loader.of(shared))

@@ -15,10 +15,11 @@ from permtest_cli.choices import (
     TableLayout,
     Weights,
 )
+from permtest_cli.data.name_lists import EVERY_NUMBER
 from permtest_cli.settings import Npar1waySettings
-from permtest_cli.tasks.checks import Names, names, word, words, yes
+from permtest_cli.tasks.checks import Data, Names, names, word, words, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
-from permtest_cli.tasks.task import Data, Task, analysis_task
+from permtest_cli.tasks.task import Task, analysis_task, class_and_variables, required_class
 
 _SPELLINGS = {"edf": "ks", "normal": "vw", "scores=data": "data"}
 
@@ -26,7 +27,7 @@ _SPELLINGS = {"edf": "ks", "normal": "vw", "scores=data": "data"}
 def npar1way(
     data: Data,
     *,
-    class_: str,
+    class_: str | None = None,
     var: Names = (),
     anova: bool = False,
     wilcoxon: bool = False,
@@ -108,9 +109,10 @@ def npar1way(
         "data": scores and word("--scores", scores, ["data"]),
     }
     tests = words("--exact-test", exact_test, [*SCORES, *EXACT_TESTS_BESIDE_SCORES], _SPELLINGS)
+    class_, variables = class_and_variables(shared, class_, var)
     settings = Npar1waySettings(
-        class_variable=class_,
-        variables=names("--var", var),
+        class_variable=required_class(class_),
+        variables=variables,
         analyses=tuple(key for key, wanted in asked.items() if wanted),
         exact=exact,
         exact_tests=tests,
@@ -125,7 +127,7 @@ def npar1way(
         align=align and word("--align", align, CENTRES),
         layout=word("--layout", layout, LAYOUTS),
     )
-    columns = [class_, *settings.variables, *settings.strata] if settings.variables else None
+    columns = [class_, *(variables or [EVERY_NUMBER]), *settings.strata]
     task = analysis_task(data, settings, shared, columns, hl=hl or "hl" in tests)
     inference = replace(task.settings.inference, point=point, midp=midp)
     return replace(task, settings=replace(task.settings, inference=inference))

@@ -2,10 +2,11 @@ from typing import Unpack
 
 from permtest_cli.analyses.common.named_scores import SCORES
 from permtest_cli.choices import OMNIBUS_TESTS
+from permtest_cli.data.name_lists import EVERY_NUMBER
 from permtest_cli.settings import PermtestSettings
-from permtest_cli.tasks.checks import Names, names, word
+from permtest_cli.tasks.checks import Data, Names, word
 from permtest_cli.tasks.keywords import AnalysisKeywords
-from permtest_cli.tasks.task import Data, Task, analysis_task
+from permtest_cli.tasks.task import Task, analysis_task, class_and_variables
 
 
 def permtest(
@@ -31,10 +32,10 @@ def permtest(
 
     The other keywords are those that all analyses share: docs/reference.md.
     """
-    variables = names("--var", var)
+    class_, variables = class_and_variables(shared, class_, var)
     statistic = word("--statistic", statistic, [*OMNIBUS_TESTS, *SCORES])
     settings = PermtestSettings(
         class_variable=class_, variables=variables, statistic=statistic, hl=hl
     )
-    columns = [class_, *variables] if class_ and variables else None
+    columns = [class_, *variables] if class_ and variables else [class_, *variables, EVERY_NUMBER]
     return analysis_task(data, settings, shared, columns, hl=hl)

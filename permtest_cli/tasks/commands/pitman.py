@@ -6,15 +6,11 @@ from typing import Unpack
 from permtest_cli.errors import PermtestError, UsageError
 from permtest_cli.languages.pitman import Session
 from permtest_cli.result import Result, combine
-from permtest_cli.settings import ReadOptions, Settings
+from permtest_cli.settings import Settings
 from permtest_cli.tasks.checks import File, texts
 from permtest_cli.tasks.delivery import Delivery
-from permtest_cli.tasks.keywords import (
-    AnalysisKeywords,
-    read_options,
-    resources_of,
-    shared_settings,
-)
+from permtest_cli.tasks.keywords import AnalysisKeywords, resources_of, shared_settings
+from permtest_cli.tasks.loading import Loader
 from permtest_cli.tasks.output import Output
 from permtest_cli.tasks.task import Task, Writer, input_paths
 
@@ -23,14 +19,14 @@ from permtest_cli.tasks.task import Task, Writer, input_paths
 class PitmanTask(Task):
     commands: Sequence[str]
     script: str | None
-    reading: ReadOptions
+    loader: Loader
     shared: Settings
     notes: Sequence[str]
 
     def session(self, emit: Callable[[Result], None]) -> Session:
         shared = replace(self.output.applied_to(self.shared), tables=True)
         emit(Result("pitman", notes=self.notes))
-        return Session(emit, shared, self.reading, self.resources, self.inputs)
+        return Session(emit, shared, self.loader.load, self.resources, self.inputs)
 
     def deliver(self, log: Writer) -> Delivery:
         """An error ends the script, but what it has done so far is delivered."""
@@ -59,19 +55,12 @@ def pitman(
 
     The other keywords are those that all analyses share: docs/reference.md.
     """
-    commands, inputs = texts(command), input_paths(shared.get("catalog"))
+    commands, inputs = texts(command), input_paths(shared.get("catalog"), shared.get("join"))
     if script is None and not commands:
         raise UsageError("There is nothing to run. Name a script, or give --command.")
     output = Output.of(shared, shared, inputs)
     settings, notes = shared_settings(shared)
     source = None if script is None else os.fspath(script)
     return PitmanTask(
-        output,
-        resources_of(shared),
-        inputs,
-        commands,
-        source,
-        read_options(shared),
-        settings,
-        notes,
+        output, resources_of(shared), inputs, commands, source, Loader.of(shared), settings, notes
     )

@@ -10,11 +10,12 @@ from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas import Request, run_program
 from permtest_cli.languages.sas.log import skips_as_result
 from permtest_cli.report.text import printable
-from permtest_cli.tasks.checks import File, pairs, word
+from permtest_cli.tasks.checks import Data, File, pairs, word
 from permtest_cli.tasks.delivery import Delivery
 from permtest_cli.tasks.keywords import RunKeywords, computing_settings, read_options, resources_of
+from permtest_cli.tasks.loading import dataset_of
 from permtest_cli.tasks.output import Output
-from permtest_cli.tasks.task import Data, Task, Writer, dataset_of, input_paths
+from permtest_cli.tasks.task import Task, Writer, input_paths
 
 V = TypeVar("V")
 

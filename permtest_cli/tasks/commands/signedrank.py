@@ -2,23 +2,28 @@ import math
 import re
 from typing import Unpack
 
-from permtest_cli.choices import ALTERNATIVES, PAIRED_TESTS, Alternative
+from permtest_cli.choices import ALTERNATIVES, PAIRED_TESTS, TESTS_OF_ORDER, Alternative
+from permtest_cli.data.name_lists import comma_list
+from permtest_cli.data.shaping.shape import GROUP, ROW, VALUE
 from permtest_cli.errors import UsageError
 from permtest_cli.settings import SignedRankSettings
-from permtest_cli.tasks.checks import Names, between, word, words, yes
+from permtest_cli.tasks.checks import Data, Names, between, names, word, words, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
-from permtest_cli.tasks.task import Data, Task, analysis_task
+from permtest_cli.tasks.task import Task, analysis_task
 
 _SPELLINGS = {"two-sided": "two", "two.sided": "two"}
 
 
 def signedrank(
     data: Data,
-    var: str,
+    var: Names = (),
     test: Names = "signed",
     alternative: Alternative = "two",
     *,
-    minus: str | None = None,
+    minus: Names = (),
+    pair: Names = (),
+    class_: str | None = None,
+    refclass: str | None = None,
     mu0: float = 0.0,
     round: int | str | None = 4,
     correct: bool | str = False,
@@ -31,6 +36,8 @@ def signedrank(
 
     test: "signed" (Wilcoxon), "pratt", "original", "sign", "munzel-brunner", several, or "all".
     alternative: the p-values to list: "two", "greater", "less" or "all". The result has them all.
+    pair, class_: for a row for each value, the subject and its two occasions. The difference is
+        the other level less `refclass`, by default the first to appear.
     mu0: the location under the null hypothesis.
     round: the decimals that the test "original" keeps, or None for all.
     correct: whether the normal approximation has a continuity correction.
@@ -43,11 +50,28 @@ def signedrank(
 
     The other keywords are those that all analyses share: docs/reference.md.
     """
-    tests = _tests(test, minus)
+    variable, subtracted, subjects = _written(var), _written(minus), names("--pair", pair)
+    if names("--groups", shared.get("groups", ())):
+        if variable or subjects or class_:
+            raise UsageError(
+                "--groups stands in place of VAR, --pair and --class. Give one or the others."
+            )
+        variable, subjects, class_ = VALUE, (ROW,), GROUP
+    if not variable:
+        raise UsageError("Name the column to analyse, VAR, after the data.")
+    if bool(subjects) != bool(class_) or (refclass and not class_) or (subjects and subtracted):
+        raise UsageError(
+            "For pairs in long format, give both --pair and --class, and no --minus. For pairs "
+            "side by side, give --minus alone."
+        )
     between("--mu0", mu0, -math.inf)
+    tests = _tests(test, bool(subtracted or subjects), shared.get("detection_limits", False))
     settings = SignedRankSettings(
-        variable=var,
-        minus=minus,
+        variable=variable,
+        minus=subtracted or None,
+        pair=subjects,
+        class_variable=class_,
+        refclass=refclass,
         tests=tests,
         alternative=alternative_of(alternative),
         mu0=mu0,
@@ -56,7 +80,21 @@ def signedrank(
         hl=hl,
         effect_size=effect_size,
     )
-    return analysis_task(data, settings, shared, [var, minus], hl=hl)
+    columns = [
+        variable,
+        subtracted,
+        *comma_list(variable),
+        *comma_list(subtracted),
+        *subjects,
+        class_,
+    ]
+    task = analysis_task(data, settings, shared, columns, hl=hl)
+    return task.with_rows_as_blocks() if subjects == (ROW,) else task
+
+
+def _written(columns: Names) -> str:
+    """A list as one text, which may also be the name of a column that has a comma."""
+    return columns if isinstance(columns, str) else ",".join(f'"{name}"' for name in columns)
 
 
 def alternative_of(written: str) -> Alternative:
@@ -70,11 +108,12 @@ def named_tests(written: Names) -> tuple[str, ...]:
         raise UsageError(f"{error} To subtract a second column, name it with --minus.") from None
 
 
-def _tests(written: Names, minus: str | None) -> tuple[str, ...]:
+def _tests(written: Names, has_pairs: bool, order_only: bool) -> tuple[str, ...]:
     tests = named_tests(written) or ("signed",)
-    if "all" in tests:
-        return tuple(test for test in PAIRED_TESTS if minus or test != "munzel-brunner")
-    return tests
+    if "all" not in tests:
+        return tests
+    possible = TESTS_OF_ORDER if order_only else PAIRED_TESTS
+    return tuple(test for test in possible if has_pairs or test != "munzel-brunner")
 
 
 def _places(value: int | str | None) -> int | None:

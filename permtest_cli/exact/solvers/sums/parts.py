@@ -30,16 +30,16 @@ _FAINT = 1e-22
 _FEW_PAIRS = 500  # up to here, listing the pairs of values is quicker than an FFT
 
 
-class Shape(NamedTuple):
+class Outline(NamedTuple):
     """What it takes to foresee the cost of adding two parts."""
 
     values: int
     span: int
     step: int
 
-    def plus(self, other: "Shape") -> "Shape":
+    def plus(self, other: "Outline") -> "Outline":
         span, step = self.span + other.span, math.gcd(self.step, other.step)
-        return Shape(min(self.values * other.values, span // (step or 1) + 1), span, step)
+        return Outline(min(self.values * other.values, span // (step or 1) + 1), span, step)
 
 
 class Tilted(NamedTuple):
@@ -68,8 +68,8 @@ class Part(NamedTuple):
         return int(self.atoms.values[-1] - self.atoms.values[0])
 
     @property
-    def shape(self) -> Shape:
-        return Shape(len(self.atoms), self.span, self.atoms.step)
+    def outline(self) -> Outline:
+        return Outline(len(self.atoms), self.span, self.atoms.step)
 
     def tilted(self, theta: float) -> Tilted:
         values, logs = self.atoms.values, np.log(self.atoms.mass)
@@ -84,10 +84,10 @@ class Part(NamedTuple):
 
 def can_halve(parts: Sequence[Part]) -> bool:
     """Whether the parts can be added up into two, going by their sizes before trimming."""
-    shapes = sorted(part.shape for part in parts)
-    while len(shapes) > 2 and shapes[-1].values <= LONGEST_PART:
-        shapes = sorted([shapes[0].plus(shapes[1]), *shapes[2:]])
-    return shapes[-1].values <= LONGEST_PART
+    outlines = sorted(part.outline for part in parts)
+    while len(outlines) > 2 and outlines[-1].values <= LONGEST_PART:
+        outlines = sorted([outlines[0].plus(outlines[1]), *outlines[2:]])
+    return outlines[-1].values <= LONGEST_PART
 
 
 def added(parts: Sequence[Part], theta: float, budget: Budget, leave: int) -> list[Part]:
@@ -99,7 +99,7 @@ def added(parts: Sequence[Part], theta: float, budget: Budget, leave: int) -> li
     while len(heap) > leave:
         budget.poll(1 - len(heap) / len(parts) / 2)
         first, second = heap[0][2], min(heap[1:3])[2]
-        size, _, step = first.shape.plus(second.shape)
+        size, _, step = first.outline.plus(second.outline)
         if size > LONGEST_PART or held + size * BYTES_PER_CELL > budget.memory:
             break
         budget.claim(held + size * BYTES_PER_CELL)
@@ -127,7 +127,7 @@ def parts_tail(parts: Sequence[Part], theta: float, low: int, high: int, budget:
     chernoff = math.exp(min(log_bound, LOG_USELESS))
     error, spike = _inherited(first, second, one.q, other.q)
     # The tail weighs each value of the lattice less than the one before, by a constant factor.
-    step = first.shape.plus(second.shape).step or 1
+    step = first.outline.plus(second.outline).step or 1
     weights = 1 / -math.expm1(-theta * step) if theta else math.inf
     rounding = first.rounding + second.rounding + RUNNING_SUM_ROUNDING
     return Tail(

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from enum import Enum, auto
 
-from permtest_cli.languages.sas.log import Log, counted
+from permtest_cli.languages.sas.log import Log
 from permtest_cli.languages.sas.text.statement import Place, ProgramError
 from permtest_cli.limits import MAX_STATEMENTS_PER_ROW
+from permtest_cli.wording import counted
 
 
 class Signal(Enum):

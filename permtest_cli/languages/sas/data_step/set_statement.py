@@ -8,7 +8,6 @@ from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions.operation import NUMBER, TEXT
 from permtest_cli.languages.sas.data_step.machine import Action, EndOfDataError, Machine
 from permtest_cli.languages.sas.data_step.vector import Slot, Vector
-from permtest_cli.languages.sas.log import counted
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.storage.member import Member
 from permtest_cli.languages.sas.storage.references import (
@@ -19,6 +18,7 @@ from permtest_cli.languages.sas.storage.references import (
 )
 from permtest_cli.languages.sas.text.cursor import WORD, Cursor, unsupported
 from permtest_cli.languages.sas.variable_lists import numbered
+from permtest_cli.wording import counted
 
 _CHUNK = 10_000
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from permtest_cli.data.dataset import Code
 from permtest_cli.data.expressions.formats import Format
 from permtest_cli.data.expressions.missing import MISSING
 from permtest_cli.data.expressions.operation import NUMBER, TEXT
+from permtest_cli.data.levels import Code
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.data_step.machine import Machine
 from permtest_cli.languages.sas.variable_lists import Item, Known, check_count, expanded, key_of

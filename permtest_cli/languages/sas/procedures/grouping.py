@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from permtest_cli.data.dataset import Code, Column, label_of
+from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions import formats
 from permtest_cli.data.expressions.formats import Format
 from permtest_cli.data.expressions.missing import missing_order
+from permtest_cli.data.levels import Code, label_of
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.procedures.source import Source
 from permtest_cli.languages.sas.session import Session

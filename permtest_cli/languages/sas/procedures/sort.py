@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions.missing import missing_order
 from permtest_cli.errors import UsageError
-from permtest_cli.languages.sas.log import counted
 from permtest_cli.languages.sas.procedures.source import Source
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
 from permtest_cli.languages.sas.storage.references import Reference, read_reference
 from permtest_cli.languages.sas.text.cursor import unsupported
+from permtest_cli.wording import counted
 
 _DUPLICATE_ROWS = ("nodup", "noduprec", "noduprecs", "noduplicates", "nodups")
 _WITHOUT_EFFECT = ("equals", "noequals", "force", "tagsort", "threads", "nothreads", "sortsize")

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from permtest_cli.data.expressions.formats import Format
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.data_step.declarations import read_formats
-from permtest_cli.languages.sas.log import counted
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
@@ -15,6 +14,7 @@ from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.text.statement import Place, blaming
 from permtest_cli.languages.sas.variable_lists import Item, read_item, whole_list
 from permtest_cli.settings import ByKey
+from permtest_cli.wording import counted
 
 Handler = Callable[[Cursor], object]
 

@@ -12,7 +12,6 @@ from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions import dates
 from permtest_cli.data.expressions.missing import MISSING
 from permtest_cli.errors import UsageError
-from permtest_cli.languages.sas.log import counted
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
@@ -23,6 +22,7 @@ from permtest_cli.languages.sas.variable_lists import sas_name
 from permtest_cli.report.datasets import csv_text, write_rows
 from permtest_cli.report.files import write_whole
 from permtest_cli.settings import ReadOptions
+from permtest_cli.wording import counted
 
 _DELIMITERS = {"csv": ",", "tab": "\t", "dlm": " "}
 _TEXT_SUFFIXES = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t", ".dat": " ", ".dlm": " "}

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permtest_cli.data.dataset import Column, Dataset, listed
+from permtest_cli.data.dataset import Column, Dataset
 from permtest_cli.data.expressions.formats import Format, parse_format
 from permtest_cli.data.readers import read_dataset
 from permtest_cli.errors import DataError, UsageError
-from permtest_cli.languages.sas.log import Log, counted
+from permtest_cli.languages.sas.log import Log
 from permtest_cli.languages.sas.request import Request
 from permtest_cli.languages.sas.storage.files import Files, entries
 from permtest_cli.languages.sas.storage.losses import ANYTHING, Losses
@@ -30,6 +30,7 @@ from permtest_cli.languages.sas.text.statement import Place
 from permtest_cli.languages.sas.variable_lists import key_of
 from permtest_cli.report.datasets import write_rows
 from permtest_cli.settings import ReadOptions
+from permtest_cli.wording import counted, listed
 
 # SAS's own files come first. Among the rest there is no reason to prefer one.
 _SUFFIXES = ((".sas7bdat",), (".sas7bdat.gz", ".xpt"), (".csv", ".tsv", ".sav", ".dta", ".xlsx"))

@@ -32,7 +32,10 @@ _NUMERAL = {
     for mark, other in _OTHER_MARK.items()
 }
 _MISSING = re.compile(r"|\.[a-z_]?|na|#?n/a|[+-]?nan|null|<na>|#null!", re.ASCII | re.IGNORECASE)
-_QUALIFIED = re.compile(r"[<>≤≥~$€£(]=? ?[+-]?[\d.,]+\)?|[+-]?[\d.,]+ ?[%€*-]")
+_QUALIFIED = re.compile(
+    r"(?:[<>≤≥~$€£(]=? ?)[+-]?[\d.,]+(?:[eE][+-]?\d+)? ?[)%]?"
+    r"|[+-]?[\d.,]+ ?[%€*-]|(?:[<>≤≥]=? ?)?1 ?: ?[\d.,]+"
+)
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark} \n]*") for mark in _OTHER_MARK}
 # A decimal mark that cannot be a thousands separator: 0.125, 12.5, 1.2345, 1234.567 or 1.234e5.
 _DECISIVE = {
@@ -80,5 +83,5 @@ def is_missing(text: str) -> bool:
 
 
 def is_qualified(text: str) -> bool:
-    """A measurement that is not quite a number, such as <0.5 or 12%."""
+    """A measurement that is not quite a number, such as <0.5, 12% or 1:20."""
     return bool(_QUALIFIED.fullmatch(text))

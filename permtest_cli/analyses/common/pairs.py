@@ -1,0 +1,117 @@
+"""Paired values: matching their rows, describing them and drawing them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permtest_cli.data.decimals import Decimals
+from permtest_cli.errors import DataError, UsageError
+from permtest_cli.exact.numerics.arrays import Floats, Ints
+from permtest_cli.figures import PairPlot
+from permtest_cli.statistics.quartiles import five_numbers
+from permtest_cli.statistics.sample import Ties
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import Factor
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.wording import listed
+
+
+class Matching(NamedTuple):
+    """Each subject has a row for `reference` and one for `other`, which are levels of `classes`."""
+
+    classes: Factor
+    subjects: Factor
+    reference: int
+    other: int
+
+    @classmethod
+    def of(cls, classes: Factor, subjects: Factor, refclass: str | None) -> "Matching":
+        present = classes.present()
+        if len(present) != 2:
+            labels = listed([classes.levels.labels[level] for level in present], 12)
+            raise DataError(
+                f"--pair compares two levels of {classes.name}, and it has {len(present):,}: "
+                f"{labels}. For all of them together, use `permtest blocked`; --where can pick two."
+            )
+        reference = present[0] if refclass is None else classes.find(refclass, "--refclass")
+        if reference not in present:
+            raise UsageError("--refclass cannot be the missing value. Name a level.")
+        return cls(classes, subjects, reference, present[1 - present.index(reference)])
+
+    def paired(self, sheet: Sheet, cases: Cases) -> Cases:
+        """A row for each subject, with the other level's value first."""
+        level, subject = cases.factors
+        sides = [np.flatnonzero(level == each) for each in (self.other, self.reference)]
+        names = [self.classes.levels.labels[each] for each in (self.other, self.reference)]
+        for rows, name in zip(sides, names, strict=True):
+            found, counts = np.unique(subject[rows], return_counts=True)
+            if (counts > 1).any():
+                raise DataError(
+                    f"{self._named(found[counts > 1])} has more than one row for {name}. If the "
+                    "rows are of different things, add their column to --pair or --by"
+                )
+        _, first, second = np.intersect1d(subject[sides[0]], subject[sides[1]], return_indices=True)
+        first, second = sides[0][first], sides[1][second]
+        if not len(first):
+            raise DataError(
+                f"no {self.subjects.name} has a value for both {' and '.join(names)}. Check --pair"
+            )
+        sheet.unmatched = np.flatnonzero(~np.isin(subject, subject[first]))
+        if len(alone := np.setdiff1d(subject, subject[first])):
+            sheet.note(f"left out for lack of one of the two values: {self._named(alone)}.")
+        if (unequal := cases.weights[first] != cases.weights[second]).any():
+            raise DataError(
+                f"the two rows of {self._named(subject[first][unequal])} differ in --freq"
+            )
+        columns = cases.columns[0][first], cases.columns[0][second]
+        title = f"{cases.response} ({' - '.join(names)})"
+        return Cases(title, names, columns, (), cases.weights[first], cases.numbers[first])
+
+    def _named(self, levels: Ints) -> str:
+        labels = [self.subjects.levels.labels[level] for level in levels.tolist()]
+        return f"{self.subjects.name} {listed(labels, 12)}"
+
+
+def in_order(sheet: Sheet, cases: Cases, location: float) -> Cases:
+    """Censored values, in a form whose differences have the right signs."""
+    if len(cases.columns) == 2:
+        return cases.ranked()
+    if not sheet.scale.lower < location < sheet.scale.upper:
+        raise DataError(
+            f"a value beyond a limit may be on either side of {location:g}. Check --mu0"
+        )
+    return cases
+
+
+def summarise_pairs(sheet: Sheet, cases: Cases, *, differences: bool) -> None:
+    if not sheet.settings.summary:
+        return
+    # The reference comes first, as before comes before after.
+    described: list[tuple[str, Floats | Decimals]] = list(
+        zip(cases.names[::-1], cases.columns[::-1], strict=True)
+    )
+    if differences and len(described) == 2 and not sheet.scale.words:
+        described.append(("Difference", cases.differences()))
+    for name, values in described:
+        ties = Ties.of(values, cases.weights)
+        sheet.classes[name if len(described) > 1 else "All"] = five_numbers(
+            ties.values, ties.counts
+        )
+
+
+def draw_pairs(sheet: Sheet, cases: Cases, axis: str) -> None:
+    (after, before), variable = cases.columns, str(sheet.page.variable)
+    title = f"Paired Values of {variable}"
+    sheet.figures.append(
+        PairPlot(
+            "PairPlot",
+            title,
+            sheet.page,
+            axis,
+            cases.names[::-1],
+            variable,
+            before,
+            after,
+            cases.weights,
+        )
+    )

@@ -1,0 +1,186 @@
+"""The numbers that a column stands for: plain ones, percentages, titres, words and limits."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from permtest_cli.data import numerals
+from permtest_cli.data.column import Column, name_key
+from permtest_cli.data.levels import label_of
+from permtest_cli.data.spelling import Texts
+from permtest_cli.data.strays import stray_error
+from permtest_cli.data.typed_cells import Cells
+from permtest_cli.errors import DataError
+from permtest_cli.wording import counted, for_shell, listed, shortened
+
+_QUALIFIED = re.compile(
+    r"(?P<relation>[<>]=?|[≤≥])? *(?:(?P<titre>1 *: *)(?P<dilution>[1-9][\d., ]*)"
+    r"|(?P<number>.+?) *(?P<percent>%)?)"
+)
+_QUIETLY_MISSING = re.compile(r"(?i)|\.[a-z_]?|NA")
+
+
+class Limit(IntEnum):
+    """How a value relates to the number in its cell."""
+
+    BELOW = -2
+    AT_MOST = -1
+    MEASURED = 0
+    AT_LEAST = 1
+    ABOVE = 2
+
+
+_RELATIONS = {
+    "<": Limit.BELOW,
+    "<=": Limit.AT_MOST,
+    "≤": Limit.AT_MOST,
+    ">": Limit.ABOVE,
+    ">=": Limit.AT_LEAST,
+    "≥": Limit.AT_LEAST,
+    None: Limit.MEASURED,
+}
+
+
+class Conventions(NamedTuple):
+    """What the text of a data set's columns stands for. `mark` is its decimal mark."""
+
+    source: str
+    mark: str
+    ordinal: tuple[str, ...]
+    detection_limits: bool
+
+
+class Measurements(NamedTuple):
+    """`limits` hold a `Limit` for each value, if any is censored. `words` are those of a scale.
+
+    `remarks` count the cells that were read in each way worth a note.
+    """
+
+    values: NDArray[np.float64]
+    limits: NDArray[np.int8] | None = None
+    words: tuple[str, ...] = ()
+    remarks: Mapping[str, int] = {}
+
+
+def numbers_of(column: Column, rules: Conventions) -> NDArray[np.float64]:
+    """For arithmetic, which a value beyond a limit does not allow."""
+    if column.is_numeric:
+        return column.values
+    found = measure(column, rules._replace(detection_limits=True) if column.origin else rules)
+    if found.limits is not None:
+        row = int(np.flatnonzero(found.limits)[0])
+        text = column.values[row]
+        raise DataError(
+            f"{rules.source}, {column.place(row)}: column {column.name} has {text!r}, and this "
+            f"needs its value. Give it one with --recode {for_shell(f'{text}=NUMBER')}."
+        )
+    return found.values
+
+
+def measure(column: Column, rules: Conventions) -> Measurements:
+    if words := _scale_of(column, rules.ordinal):
+        return _on_scale(rules, column, words)
+    if column.is_numeric and not (column.origin and column.missing.any()):
+        return Measurements(column.values)
+    if not column.is_numeric and not column.origin and not rules.detection_limits:
+        example = next((f" such as {shortened(text, 40)!r}" for text in column.values if text), "")
+        raise DataError(
+            f"{rules.source}: column {column.name} holds text{example}, not numbers. Name a "
+            "numeric column, or see --ordinal for words and --detection-limits for values like <5."
+        )
+    cells = Cells.of(column)
+    found = _qualified(rules, column, cells) if cells.found.any() else Measurements(cells.numbers)
+    return found._replace(remarks={**found.remarks, **_missing_words(cells, found.values)})
+
+
+def remarks_as_notes(remarks: Mapping[str, Mapping[str, int]]) -> list[str]:
+    """One note for each remark, from the remarks of each variable."""
+    places: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark, count in own.items():
+            places.setdefault(remark, []).append(f"{counted(count, 'value')} of {name}")
+    return [f"In {listed(each, 5)}, {remark}" for remark, each in places.items()]
+
+
+def _missing_words(cells: Cells, values: NDArray[np.float64]) -> dict[str, int]:
+    absent = np.isnan(values)
+    words = Counter(cells.texts()[absent].tolist() if absent.any() else ())
+    return {
+        f"{word!r} was taken as missing and left out. If it stands for a result, such as one too "
+        f"low to measure, add --recode {for_shell(f'{word}=NUMBER')}.": count
+        for word, count in words.items()
+        if not _QUIETLY_MISSING.fullmatch(word)
+    }
+
+
+def _scale_of(column: Column, ordinal: tuple[str, ...]) -> tuple[str, ...]:
+    """A column of numbers is on the scale only if the scale names its values or their labels."""
+    if ordinal and column.is_numeric:
+        shown = set(map(name_key, column.levels().labels))
+        return ordinal if shown & set(map(name_key, ordinal)) else ()
+    return ordinal or column.order
+
+
+def _on_scale(rules: Conventions, column: Column, words: tuple[str, ...]) -> Measurements:
+    places = {name_key(word): float(place) for place, word in enumerate(words, 1)}
+    places |= {word: float(place) for place, word in enumerate(words, 1)}
+    levels, numbers = column.levels(), []
+    for index, (code, label) in enumerate(zip(levels.codes, levels.labels, strict=True)):
+        spellings = () if code is None else (label, name_key(label), label_of(code))
+        place = next((places[each] for each in spellings if each in places), math.nan)
+        if math.isnan(place) and code is not None and not numerals.is_missing(label):
+            raise DataError(
+                f"{rules.source}, {column.place(int(np.argmax(levels.index == index)))}: column "
+                f"{column.name} has {shortened(label)!r}, which is not one of the words of "
+                f"--ordinal ({listed(words, 12)}). Correct it, or list it in its place."
+            )
+        numbers.append(place)
+    values = np.array(numbers)[levels.index]
+    scale = f"the words {listed(words, 12)} count as 1 to {len(words)}."
+    remarks = {scale: int(np.count_nonzero(~np.isnan(values)))}
+    return Measurements(values, None, words, remarks | _missing_words(Cells.of(column), values))
+
+
+def _qualified(rules: Conventions, column: Column, cells: Cells) -> Measurements:
+    (rows,) = cells.found.nonzero()
+    texts = Texts.of(cells.texts()[rows].tolist())
+    readings = np.array([_reading(text, rules.mark) for text in texts.distinct])[texts.index_of_row]
+    numbers, relations, percents, titres = readings.T
+    unread = np.isnan(numbers) | ((relations != 0) & (not rules.detection_limits))
+    if unread.any():
+        raise stray_error(rules.source, column, rows[unread], rules.detection_limits)
+    # 0.4 beside 42% may be 0.4% or 40%.
+    (bare,) = (np.abs(cells.numbers) > 0).nonzero()
+    if percents.any() and len(bare):
+        raise DataError(
+            f"{rules.source}, {column.place(int(bare[0]))}: column {column.name} has "
+            f"{cells.texts()[bare[0]]} among percentages. Write all with a % sign, or none."
+        )
+    values, limits = cells.numbers.copy(), np.zeros(len(cells.numbers), np.int8)
+    values[rows], limits[rows] = numbers, relations
+    remarks = {
+        "a percentage was read as its number: 42% is 42.": int(percents.sum()),
+        "a titre was read as its dilution: 1:20 is 20.": int(titres.sum()),
+    }
+    counts = {remark: count for remark, count in remarks.items() if count}
+    return Measurements(values, limits if limits.any() else None, remarks=counts)
+
+
+def _reading(text: str, mark: str) -> tuple[float, Limit, bool, bool]:
+    """The number or NaN, its relation to the value, and whether it is a percentage or a titre."""
+    found = _QUALIFIED.fullmatch(unicodedata.normalize("NFKC", text))
+    if not found or not (found["relation"] or found["titre"] or found["percent"]):
+        return math.nan, Limit.MEASURED, False, False
+    digits = (found["dilution"] or found["number"]).strip()
+    readings = [numerals.parse(digits, each) for each in (mark, "," if mark == "." else ".")]
+    if found["titre"]:  # 1:1,280 is whole, whatever the decimal mark
+        readings.sort(key=lambda number: -(number or 0))
+    number = next((each for each in readings if each is not None), math.nan)
+    return number, _RELATIONS[found["relation"]], bool(found["percent"]), bool(found["titre"])

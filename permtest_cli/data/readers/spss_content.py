@@ -1,0 +1,32 @@
+"""Reads an SPSS file in a process of its own: a request in, and a data set or an error out."""
+
+import pickle
+import sys
+
+import pyreadstat
+
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.readers.readstat import StatFile
+from permtest_cli.data.readers.request import Request
+from permtest_cli.errors import PermtestError
+
+_WEIGHT_INDEX = slice(76, 80)
+
+
+def read(request: Request) -> Dataset:
+    file = StatFile(request, "SPSS", pyreadstat.read_sav)
+    if any(request.content[_WEIGHT_INDEX]):
+        file.notes.append(
+            f"{request.name} was saved with WEIGHT BY in force, which is not applied here. "
+            "If the weights are counts, name their variable with --freq."
+        )
+    return file.dataset()
+
+
+if __name__ == "__main__":
+    answer: Dataset | PermtestError
+    try:
+        answer = read(pickle.load(sys.stdin.buffer))
+    except PermtestError as error:
+        answer = error
+    pickle.dump(answer, sys.stdout.buffer)

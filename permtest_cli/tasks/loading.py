@@ -1,0 +1,101 @@
+"""From a path or a DataFrame to the data set that is analysed."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from permtest_cli.data import numerals
+from permtest_cli.data.column import name_key
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.name_lists import comma_list
+from permtest_cli.data.readers import read_dataset
+from permtest_cli.data.shaping import shaped
+from permtest_cli.data.shaping.shape import Shape
+from permtest_cli.errors import UsageError
+from permtest_cli.settings import ReadOptions
+from permtest_cli.tasks.checks import Data, Names, names, pairs, texts
+from permtest_cli.tasks.keywords import DescribeKeywords, read_options
+
+if TYPE_CHECKING:
+    from permtest_cli.data.expressions import Expression
+
+
+class Loader(NamedTuple):
+    reading: ReadOptions
+    shape: Shape
+
+    @classmethod
+    def of(cls, given: DescribeKeywords) -> "Loader":
+        reading, other = read_options(given), given.get("join")
+        if other is None and "on" in given:
+            raise UsageError("--on names the key of --join, which is not given.")
+        # The other file has a format, a delimiter and a header of its own.
+        join = (
+            None if other is None else cache(partial(dataset_of, other, ReadOptions(na=reading.na)))
+        )
+        shape = Shape(
+            transpose=given.get("transpose", False),
+            join=join,
+            on=given.get("on"),
+            recode=_meanings(given.get("recode", ())),
+            ordinal=_scale(given.get("ordinal", ())),
+            detection_limits=given.get("detection_limits", False),
+            compute=_formulas(given.get("compute", ())),
+            groups=names("--groups", given.get("groups", ())),
+        )
+        return cls(replace(reading, variables_in_rows=shape.transpose), shape)
+
+    def repeating(self, frequency: str | None) -> "Loader":
+        """For --groups where each row is a block, so that a frequency makes more blocks."""
+        return self._replace(shape=replace(self.shape, repeats=frequency))
+
+    def load(self, data: Data, wanted: Iterable[str] | None = None) -> Dataset:
+        needed = None if wanted is None else self.shape.needs(wanted)
+        return shaped(
+            dataset_of(data, self.reading, needed, ragged=bool(self.shape.groups)), self.shape
+        )
+
+
+def dataset_of(
+    data: Data, reading: ReadOptions, wanted: Collection[str] | None = None, *, ragged: bool = False
+) -> Dataset:
+    if isinstance(data, str | os.PathLike):
+        return read_dataset(os.fspath(data), reading, wanted)
+    from permtest_cli.data.readers.frame import read_frame
+
+    return read_frame(data, reading, wanted, ragged=ragged)
+
+
+def _meanings(given: Mapping[str, float] | str | Iterable[str]) -> dict[str, float]:
+    written = (
+        [f"{text}={number}" for text, number in given.items()]
+        if isinstance(given, Mapping)
+        else texts(given)
+    )
+    meanings: dict[str, float] = {}
+    for each in written:
+        text, _, digits = (part.strip() for part in each.rpartition("="))
+        number = numerals.parse(digits, ".")
+        if not text or number is None or numerals.is_grouped(digits, "."):
+            raise UsageError(f"--recode takes TEXT=NUMBER, such as BLQ=0 or ND=0.25, not {each!r}.")
+        if meanings.setdefault(text, number) != number:
+            raise UsageError(f"--recode gives {text!r} two numbers. Keep one.")
+    return meanings
+
+
+def _scale(given: Names) -> tuple[str, ...]:
+    words = comma_list(given) if isinstance(given, str) else list(map(str, given))
+    if len(words) == 1 or not all(words) or len(set(map(name_key, words))) < len(words):
+        raise UsageError("--ordinal takes two or more different words, lowest first.")
+    return tuple(words)
+
+
+def _formulas(given: Mapping[str, str] | str | Iterable[str]) -> list[tuple[str, "Expression"]]:
+    formulas = []
+    for name, text in pairs("--compute", 'NAME=EXPRESSION, such as "change=after-before"', given):
+        from permtest_cli.data.expressions import parse_expression
+
+        formulas.append((name, parse_expression(str(text))))
+    return formulas
