@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from permtest_cli.cells import Cell, Style, format_column
+from permtest_cli.cells import Cell, Style
 from permtest_cli.figures import Figure, NullDistribution
 from permtest_cli.page import Page
 from permtest_cli.wording import abridged
@@ -44,13 +44,9 @@ class Table:
     def is_named(self, name: str) -> bool:
         return name.casefold() in (known.casefold() for known in (self.name, *self.aliases))
 
-    def shown_cells(self) -> list[tuple[str, ...]]:
-        """The listing's text, row by row, not yet escaped for any medium."""
-        columns = []
-        for name, _, style, blank in self.fields:
-            cells = [row.get(name, "") for row in self.shown_rows or self.rows]
-            columns.append(format_column(["" if blank and c is None else c for c in cells], style))
-        return list(zip(*columns, strict=True))
+    def shown_columns(self) -> tuple[tuple[Cell, ...], ...]:
+        rows = self.shown_rows or self.rows
+        return tuple(tuple([row.get(each.name, "") for row in rows]) for each in self.fields)
 
     def saved_rows(self) -> list[Row]:
         """The rows as ODS OUTPUT saves them: BY columns and Variable first."""

@@ -88,7 +88,7 @@ def main() -> None:
     prepare_streams()
     # The solvers share the cores out themselves, and the BLAS's threads would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # imports and results make many objects, and next to no garbage
+    gc.set_threshold(200_000, 50)  # imports and results make many objects, and next to no garbage
     try:
         # click would expand * on Windows, where it is an operator of --where and of PITMAN.
         permtest(prog_name="permtest", windows_expand_args=False)

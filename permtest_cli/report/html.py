@@ -79,17 +79,17 @@ def _body(result: Result, pictures: Sequence[Picture]) -> str:
 def _table(grid: Grid) -> Iterator[str]:
     if grid.title:
         yield f"<h3>{_joined(grid.title)}</h3>"
-    aligned = [' class="left"' if left else "" for left in grid.left]
+    aligned = [' class="left"' if left else "" for left in grid.body.left]
     yield '<div class="table"><table>'
-    if grid.headings:
+    if grid.body.headings:
         cells = (
             f'<th scope="col"{a}>{_joined(lines)}</th>'
-            for lines, a in zip(grid.headings, aligned, strict=True)
+            for lines, a in zip(grid.body.headings, aligned, strict=True)
         )
         yield f"<thead><tr>{''.join(cells)}</tr></thead>"
     yield "<tbody>"
-    for row in grid.cells:
-        if any(row[1:]) or (grid.headings and row[0]):
+    for row in grid.body.cells:
+        if any(row[1:]) or (grid.body.headings and row[0]):
             cells = (f"<td{a}>{escape(cell)}</td>" for cell, a in zip(row, aligned, strict=True))
             yield f"<tr>{''.join(cells)}</tr>"
         elif row[0]:

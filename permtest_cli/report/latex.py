@@ -81,16 +81,17 @@ def latex_text(result: Result) -> str:
 def _table(grid: Grid) -> Iterator[str]:
     yield r"\begin{center}"
     yield from (rf"\textbf{{{_escaped(line)}}}\par" for line in grid.title)
-    columns = zip(*grid.heading_rows(), *grid.cells, strict=True)
+    columns = zip(*grid.body.heading_rows(), *grid.body.cells, strict=True)
     characters = sum(max(map(len, column)) + 2 for column in columns)
     size = next(name for most, name in _SIZES if characters <= most)
     yield rf"{{\{size}\setlength{{\tabcolsep}}{{0.5em}}"
-    yield rf"\smallskip\begin{{tabular}}{{{''.join('l' if left else 'r' for left in grid.left)}}}"
+    alignment = "".join("l" if left else "r" for left in grid.body.left)
+    yield rf"\smallskip\begin{{tabular}}{{{alignment}}}"
     yield r"\hline"
-    if grid.headings:
-        yield from map(_row, grid.heading_rows())
+    if grid.body.headings:
+        yield from map(_row, grid.body.heading_rows())
         yield r"\hline"
-    yield from (_row(cells) for cells in grid.cells if any(cells))
+    yield from (_row(cells) for cells in grid.body.cells if any(cells))
     yield r"\hline"
     yield r"\end{tabular}\par}\smallskip"
     yield from (rf"{{\small {_escaped(footnote)}}}\par" for footnote in grid.footnotes)

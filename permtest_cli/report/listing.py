@@ -1,9 +1,10 @@
 """The SAS-style listing. Its layout never depends on the terminal, so no number is ever cut."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TextIO
 
-from permtest_cli.report.sections import Grid, sections
+from permtest_cli.report.sections import Body, Grid, sections
 from permtest_cli.report.text import width
 from permtest_cli.result import Table
 
@@ -43,8 +44,17 @@ def _table(grid: Grid) -> Iterator[Styled]:
         yield _centred(line), "bold"
     if grid.title:
         yield "", ""
-    head = grid.heading_rows()
-    widths = [max(map(width, column)) for column in zip(*head, *grid.cells, strict=True)]
+    yield from _body_lines(grid.body)
+    if grid.footnotes:
+        yield "", ""
+    for footnote in grid.footnotes:
+        yield _centred(footnote), "italic"
+
+
+@lru_cache(maxsize=4096)
+def _body_lines(body: Body) -> list[Styled]:
+    head = body.heading_rows()
+    widths = [max(map(width, column)) for column in zip(*head, *body.cells, strict=True)]
     gap = " " * (_GAP if sum(widths) + _GAP * (len(widths) - 1) <= LINE_SIZE else 2)
     total = sum(widths) + len(gap) * (len(widths) - 1)
     margin = " " * ((LINE_SIZE - total) // 2)
@@ -52,20 +62,14 @@ def _table(grid: Grid) -> Iterator[Styled]:
     def laid_out(cells: Sequence[str]) -> str:
         padded = (
             cell + " " * (room - width(cell)) if left else " " * (room - width(cell)) + cell
-            for cell, room, left in zip(cells, widths, grid.left, strict=True)
+            for cell, room, left in zip(cells, widths, body.left, strict=True)
         )
         return (margin + gap.join(padded)).rstrip()
 
-    for cells in head:
-        yield laid_out(cells), "bold"
+    lines = [(laid_out(cells), "bold") for cells in head]
     if head:
-        yield margin + "-" * total, "dim"
-    for row in grid.cells:
-        yield laid_out(row), ""
-    if grid.footnotes:
-        yield "", ""
-    for footnote in grid.footnotes:
-        yield _centred(footnote), "italic"
+        lines.append((margin + "-" * total, "dim"))
+    return lines + [(laid_out(row), "") for row in body.cells]
 
 
 def _centred(line: str) -> str:

@@ -29,9 +29,11 @@ def markdown_text(result: Result) -> str:
 def _blocks(grid: Grid) -> Iterator[str]:
     if grid.title:
         yield f"### {_escaped(' '.join(grid.title))}"
-    headings = [" ".join(lines) for lines in grid.headings] or [""] * len(grid.left)
-    rule = "|" + "|".join(":--" if left else "--:" for left in grid.left) + "|"
-    yield "\n".join([_row(headings), rule, *(_row(cells) for cells in grid.cells if any(cells))])
+    headings = [" ".join(lines) for lines in grid.body.headings] or [""] * len(grid.body.left)
+    rule = "|" + "|".join(":--" if left else "--:" for left in grid.body.left) + "|"
+    yield "\n".join(
+        [_row(headings), rule, *(_row(cells) for cells in grid.body.cells if any(cells))]
+    )
     yield from map(_paragraph, grid.footnotes)
 
 

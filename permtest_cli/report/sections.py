@@ -1,40 +1,55 @@
 """Tables grouped under their headings, as the listing and every kind of document show them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from permtest_cli.cells import Style
+from permtest_cli.cells import Cell, Style, format_column
 from permtest_cli.page import Page
 from permtest_cli.report.text import printable
-from permtest_cli.result import Table
+from permtest_cli.result import Field, Table
 
 
-class Grid(NamedTuple):
-    """A table's text, free of control characters. Titles and headings are lists of lines."""
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A table's headings, as lists of lines, and its cells, all free of control characters."""
 
-    title: list[str]
     headings: list[list[str]]
-    cells: list[list[str]]
+    cells: list[tuple[str, ...]]
     left: list[bool]
-    footnotes: list[str]
-
-    @classmethod
-    def of(cls, table: Table) -> "Grid":
-        headings = [_lines(field.heading) for field in table.fields]
-        return cls(
-            _lines(table.title),
-            headings if any(headings) else [],
-            [[printable(cell) for cell in row] for row in table.shown_cells()],
-            [field.style is Style.TEXT for field in table.fields],
-            [printable(footnote) for footnote in table.footnotes],
-        )
 
     def heading_rows(self) -> list[tuple[str, ...]]:
         """The headings line by line, each resting on the last."""
         depth = max(map(len, self.headings), default=0)
         padded = ([""] * (depth - len(lines)) + lines for lines in self.headings)
         return list(zip(*padded, strict=True))
+
+
+class Grid(NamedTuple):
+    title: list[str]
+    body: Body
+    footnotes: list[str]
+
+    @classmethod
+    def of(cls, table: Table) -> "Grid":
+        body = _body(tuple(table.fields), table.shown_columns())
+        return cls(_lines(table.title), body, [printable(each) for each in table.footnotes])
+
+
+@lru_cache(maxsize=4096)  # in a batch of small samples, the same tables come again and again
+def _body(fields: tuple[Field, ...], columns: tuple[tuple[Cell, ...], ...]) -> Body:
+    headings = [_lines(each.heading) for each in fields]
+    texts = [
+        map(
+            printable,
+            format_column(["" if each.blank and c is None else c for c in cells], each.style),
+        )
+        for each, cells in zip(fields, columns, strict=True)
+    ]
+    left = [each.style is Style.TEXT for each in fields]
+    return Body(headings if any(headings) else [], list(zip(*texts, strict=True)), left)
 
 
 class Section(NamedTuple):

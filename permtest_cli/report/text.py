@@ -8,6 +8,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 def printable(text: str, *, lines: bool = False) -> str:
     """Spell out what a terminal would act on. With `lines`, line breaks are kept."""
+    if text.isprintable():
+        return text
 
     def spelled(found: re.Match[str]) -> str:
         character = found.group()

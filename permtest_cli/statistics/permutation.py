@@ -7,6 +7,7 @@ from typing import NamedTuple
 from permtest_cli.cells import SMALLEST_P
 from permtest_cli.exact.budget import Budget
 from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs.linear import Linear
 from permtest_cli.exact.p_values import Probability, exact_p_values
 from permtest_cli.settings import Inference
 from permtest_cli.statistics.statistic import Statistic
@@ -59,9 +60,21 @@ class Outcome(NamedTuple):
         return max(tail.value - self.point / 2, SMALLEST_P)
 
 
-def exact_outcome(
-    design: Design, statistic: Statistic, inference: Inference, budget: Budget
+def permutation_outcome(
+    statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
 ) -> Outcome:
+    design = statistic.design()
+    if inference.monte_carlo:
+        outcome = _sampled(design, statistic, inference, limits, budget)
+    else:
+        outcome = _exact(design, statistic, inference, budget)
+    if isinstance(design, Linear):
+        exact = design.unrounded or design
+        outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
+    return outcome
+
+
+def _exact(design: Design, statistic: Statistic, inference: Inference, budget: Budget) -> Outcome:
     found = exact_p_values(
         design,
         budget,
@@ -77,7 +90,7 @@ def exact_outcome(
     return Outcome(method, right, left, two, point, found.solver)
 
 
-def sampled_outcome(
+def _sampled(
     design: Design, statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
 ) -> Outcome:
     from permtest_cli.exact.monte_carlo import monte_carlo_hits

@@ -1,7 +1,7 @@
 """An observed statistic, with the design that gives its permutation distribution."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from permtest_cli.statistics.approximations import doubled, normal_above
 class Statistic:
     """`design` is called only if needed, and `scale` turns its sums into values.
 
-    A test that defines its own two-sided p-value sets `rule` and `opposite`.
+    A test that defines its own two-sided p-value sets `rule` and `opposite`. Statistics with the
+    same `key` have the same design, so a batch of variables need solve it only once.
     """
 
     observed: float
@@ -23,6 +24,7 @@ class Statistic:
     scale: float = 1.0
     rule: TwoSided | None = None
     opposite: Opposite = reflected
+    key: Hashable | None = None
 
 
 class Approximation(NamedTuple):

@@ -28,46 +28,54 @@ NAMES: dict[Adjustment, str] = {
 # Not the limits, the one-sided D+ and D-, or minima that are adjusted already.
 _ADJUSTABLE = re.compile(r"(STR_)?(X|MC_?|A_?)?P(2|T2)?(_(?!(DP|DM)$)[A-Z]+)?(?<!_LO)(?<!_HI)")
 
+Families = dict[tuple[Cell, str], list[tuple[Part, ResultRow]]]  # by test and column
+
 
 def adjust_rows(parts: Sequence[Part], method: Adjustment, settings: Settings) -> Result:
     """Adds the columns to the parts' rows, and returns their table and note."""
-    families: dict[tuple[Cell, str], list[tuple[Part, ResultRow]]] = {}
+    families: Families = {}
     is_adjustable = cache(_ADJUSTABLE.fullmatch)
     for part in parts:
         for row in part.rows:
-            for name in row:
-                if is_adjustable(name) and name not in part.by_columns:
+            for name in filter(is_adjustable, row):
+                if name not in part.by_columns:
                     families.setdefault((row.get("TEST"), name), []).append((part, row))
-    lines: list[Row] = []
     sizes, unknown = set(), False
-    for (test, name), members in families.items():
+    for (_, name), members in families.items():
         # A p-value that was out of reach still counts, as 1, or the others would be too small.
-        p_values = [1.0 if _was_given_up(row, name) else row[name] for _, row in members]
-        known = [p for p in p_values if p is not None]
-        twins = iter(adjusted(np.array(known, float), method).tolist())
-        for (part, row), p in zip(members, p_values, strict=True):
-            twin = None if p is None else next(twins)
-            row[PREFIX + name] = None if row[name] is None else twin
-            unknown |= row[name] is None and p is not None
-            if settings.tables and row[name] is not None:
-                cells = {"Variable": part.page.variable, "Group": part.page.by_line, "Test": test}
-                lines.append(
-                    {**part.page.by, **cells, "Column": name, "PValue": row[name], "Adjusted": twin}
-                )
-        sizes.add(len(known))
-    return Result(
-        "", tables=_table(lines, method, parts[0].page), notes=_notes(sizes - {0}, unknown, method)
-    )
+        rows = [row for _, row in members if row[name] is not None]
+        given_up = sum(row[name] is None and _was_given_up(row, name) for _, row in members)
+        twins = adjusted(np.array([row[name] for row in rows] + [1.0] * given_up), method)
+        for _, row in members:
+            row[PREFIX + name] = None
+        for row, twin in zip(rows, twins.tolist(), strict=False):
+            row[PREFIX + name] = twin
+        sizes.add(len(twins))
+        unknown |= bool(given_up)
+    tables = _table(families, method, parts[0].page) if settings.tables else []
+    return Result("", tables=tables, notes=_notes(sizes - {0}, unknown, method))
+
+
+def _is_permuted(name: str) -> bool:
+    return name.removeprefix("STR_")[0] != "P" or name == "P_VALUE"
 
 
 def _was_given_up(row: Row, name: str) -> bool:
-    is_permuted = name.removeprefix("STR_")[0] != "P" or name == "P_VALUE"
     suffix = "" if "P_VALUE" in name else "".join(name.removeprefix("STR_").partition("_")[1:])
     method = ("STR_" if name.startswith("STR_") else "") + f"METHOD{suffix}"
-    return is_permuted and row[name] is None and row.get(method) == Method.NOT_COMPUTED
+    return _is_permuted(name) and row.get(method) == Method.NOT_COMPUTED
 
 
-def _table(lines: Sequence[Row], method: Adjustment, page: Page) -> list[Table]:
+def _table(families: Families, method: Adjustment, page: Page) -> list[Table]:
+    """The approximations are listed only if there is nothing better."""
+    listed = [key for key in families if _is_permuted(key[1])] or families
+    lines = [
+        {**part.page.by, "Variable": part.page.variable, "Group": part.page.by_line, "Test": test}
+        | {"Column": name, "PValue": row[name], "Adjusted": row[PREFIX + name]}
+        for test, name in listed
+        for part, row in families[test, name]
+        if row[name] is not None
+    ]
     fields = [
         Field(name, name)
         for name in ("Group", "Variable", "Test", "Column")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -126,8 +127,10 @@ class Sheet:
         """A table of labelled values, in one or more sets side by side as SAS saves them."""
         if not self.settings.tables:
             return
-        fields, rows = wide_row(sets[0]) if wide else stacked_rows(sets)
-        self.table(name, title, fields, rows, footnotes, label=label, aliases=aliases)
+        fields, rows = _laid_out(tuple(map(tuple, sets)), wide)
+        self.tables.append(
+            Table(name, title, fields, rows, self.page, footnotes, label or title, aliases)
+        )
 
     def part(self, command: str) -> Part:
         by = self.page.by
@@ -150,6 +153,14 @@ class Sheet:
             self.failure,
         )
         return Part(result, rows, self.page, set(by), self.classes, self.scale, self.headline)
+
+
+@lru_cache(maxsize=4096)  # in a batch of small samples, the same lines come again and again
+def _laid_out(
+    sets: tuple[tuple[Line, ...], ...], wide: bool
+) -> tuple[list[Field], list[ResultRow]]:
+    fields, rows = wide_row(sets[0]) if wide else stacked_rows(sets)
+    return fields, [_plain_row(row) for row in rows]
 
 
 def _renamed(by: Row, clash: Sequence[str]) -> Row:

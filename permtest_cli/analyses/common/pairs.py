@@ -31,7 +31,7 @@ class Matching(NamedTuple):
             labels = listed([classes.levels.labels[level] for level in present], 12)
             raise DataError(
                 f"--pair compares two levels of {classes.name}, and it has {len(present):,}: "
-                f"{labels}. For all of them together, use `permtest blocked`; --where can pick two."
+                f"{labels or 'none'}. Check their spelling. `permtest blocked` takes more than two."
             )
         reference = present[0] if refclass is None else classes.find(refclass, "--refclass")
         if reference not in present:

@@ -1,13 +1,13 @@
 """Running a permutation test for a sheet: its budget, notes, columns and footnotes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.cells import SMALLEST_P, Style
 from permtest_cli.exact.budget import NotComputedError
-from permtest_cli.exact.designs.linear import Linear
 from permtest_cli.result import Field
 from permtest_cli.settings import Inference
 from permtest_cli.statistics.approximations import clopper_pearson
@@ -17,8 +17,7 @@ from permtest_cli.statistics.permutation import (
     Method,
     Outcome,
     Side,
-    exact_outcome,
-    sampled_outcome,
+    permutation_outcome,
 )
 from permtest_cli.statistics.statistic import Statistic
 from permtest_cli.study.part import ResultRow
@@ -93,30 +92,30 @@ def permute(
     exactly: bool = False,
 ) -> Outcome:
     """`drawn` is the tail that a picture shades. With `exactly`, nothing is sampled."""
-    inference = sheet.settings.inference
-    sampled = inference.monte_carlo and not exactly
-    design = None
-    try:
+    settings = sheet.settings
+    inference = replace(settings.inference, monte_carlo=False) if exactly else settings.inference
+
+    def solve() -> Outcome:
         with sheet.budget(naming.test) as budget:
-            design = statistic.design()
-            if sampled:
-                outcome = sampled_outcome(design, statistic, inference, limits, budget)
-            else:
-                outcome = exact_outcome(design, statistic, inference, budget)
+            return permutation_outcome(statistic, inference, limits, budget)
+
+    try:
+        key = statistic.key, inference, limits
+        outcome = sheet.resources.remember(key, solve, lambda _: 2000) if statistic.key else solve()
     except (NotComputedError, MemoryError) as error:
         reason = error if isinstance(error, NotComputedError) else "the machine ran out of memory"
-        what = "Monte Carlo estimate" if sampled else "exact p-value"
-        remedy = "Try a smaller --n with --mc." if sampled else "Use --mc to estimate it."
+        if inference.monte_carlo:
+            what, remedy = "Monte Carlo estimate", "Try a smaller --n with --mc."
+        else:
+            what, remedy = "exact p-value", "Use --mc to estimate it."
         sheet.fall_short(f"the {what} of the {naming.test}", reason, remedy)
         outcome = Outcome(Method.NOT_COMPUTED)
-    if isinstance(design, Linear):
-        exact = design.unrounded or design
-        outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
     _note_shortcomings(sheet, naming, outcome)
-    if design is not None and (sheet.settings.figures or sheet.settings.distributions):
+    if settings.figures or settings.distributions:
         from permtest_cli.analyses.common.null_figure import NullFigure
 
-        NullFigure(sheet, naming, statistic, design, outcome, drawn).add()
+        with sheet.attempt(f"the distribution of the {naming.test}"):
+            NullFigure(sheet, naming, statistic, statistic.design(), outcome, drawn).add()
     return outcome
 
 
@@ -129,7 +128,7 @@ def note_constant(sheet: Sheet, naming: Naming) -> None:
 
 def _note_shortcomings(sheet: Sheet, naming: Naming, outcome: Outcome) -> None:
     inference = sheet.settings.inference
-    if any(outcome.on(side).limits == (0.0, SMALLEST_P) for side in Side):
+    if (0.0, SMALLEST_P) in (outcome.left.limits, outcome.right.limits, outcome.two.limits):
         sheet.note(
             f"a p-value of the {naming.test} is below 1e-300, which is reported as its bound."
         )

@@ -15,11 +15,12 @@ from permtest_cli.exact.designs.one_way import k_samples
 from permtest_cli.figures import BoxPlot, MedianPlot
 from permtest_cli.statistics.class_sums import class_sums, one_way_statistic, sum_of_class
 from permtest_cli.statistics.sample import Sample
-from permtest_cli.statistics.scores import MEDIAN
+from permtest_cli.statistics.scores import MEDIAN, WILCOXON
 from permtest_cli.statistics.statistic import Statistic
 from permtest_cli.statistics.tie_scores import prepared, scores_of
 
 TIES = "Average scores were used for ties."
+_SMALL = 100
 
 
 def score_analysis(named: NamedScore, context: Context) -> None:
@@ -42,8 +43,14 @@ def score_analysis(named: NamedScore, context: Context) -> None:
     if context.two_classes:
         label = f"Sum of scores in class {sample.labels[context.summed]}"
         test = sum_of_class(context.summed, scores, sample, found)
-        if named.corrected and settings.correct:
-            test = replace(test, correction=0.5)
+        # Few small samples of ranks are different, and thousands of variables share them.
+        is_shared = named.score is WILCOXON and sample.size <= _SMALL
+        key = (
+            (sample.ties.counts.tobytes(), sample.sizes.min(), test.observed) if is_shared else None
+        )
+        test = replace(
+            test, correction=0.5 if named.corrected and settings.correct else 0.0, key=key
+        )
         two_sample_table(context, named, Naming(named.table, f"{named.name} test", label), test)
     chi_square = one_way_statistic(found, sample.sizes)
     statistic = Statistic(chi_square or 0.0, lambda: k_samples(scores, sample.table))

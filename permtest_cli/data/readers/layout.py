@@ -64,8 +64,8 @@ def find_layout(head: Sequence[Record], request: Request) -> Layout:
     header, first = request.options.header, 0
     if request.options.skip is None and header is not False:
         first = _naming(head, rows, _first_of_table(rows), request.named)
-        if request.options.variables_in_rows:  # the classes may stand above the samples' names
-            first = next((i for i, row in enumerate(rows[:first]) if _is_over_samples(row)), first)
+        if request.options.variables_in_rows:
+            first = _over_samples(rows, first)
     if header is None:
         has_corner = request.options.variables_in_rows and not rows[first].cells[0]
         header = has_corner or not _is_data(rows[first], rows[first + 1 :])
@@ -95,8 +95,15 @@ def fitted(records: Iterable[Record], layout: Layout, where: str, remedy: str) -
             )
 
 
-def _is_over_samples(row: _Row) -> bool:
-    return row.filled > 1 and not row.is_comment and len(row.cells) > 2
+def _over_samples(rows: Sequence[_Row], guess: int) -> int:
+    """Headings that continue leave a row mostly empty, and may stand above the samples' names."""
+    width = len(rows[-1].cells)
+    cornered = (i for i, row in enumerate(rows[: guess + 1]) if not row.cells[0] and row.filled > 1)
+    is_full = (i for i, row in enumerate(rows) if row.has_values and 2 * row.filled > width)
+    above_data = max(next(is_full, 0) - 1, 0)
+    if not rows[above_data].cells[0] or 2 * rows[guess].filled <= width:
+        guess = above_data if len(rows[above_data].cells) == width else guess
+    return next(cornered, guess)
 
 
 def is_value(cell: str) -> bool:

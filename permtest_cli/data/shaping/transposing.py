@@ -49,6 +49,8 @@ def transposed(dataset: Dataset) -> Dataset:
 
         return Cells(numbers[row], found[row], lambda: texts()[row], place).column(name)
 
+    if first.is_numeric and (first.values % 1 > 0).any():
+        notes.append(f"--transpose takes the numbers in the first column, {first.name}, as names.")
     names = _variable_names(first, notes)
     columns = [variable(row, name) for row, name in enumerate(names)]
     return dataset.with_columns([Column(HEADINGS, np.array(headings, object)), *columns], *notes)

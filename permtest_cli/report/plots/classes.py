@@ -95,6 +95,8 @@ def edf_plot(axes: Axes, figure: EdfPlot) -> None:
         ylim=(-0.02, 1.02),
     )
     axes.set_title("     ".join(figure.insets), loc="right")
+    if len(finite) < len(figure.values):
+        axes.set_title("Values beyond a limit are at the edge", loc="left")
     if many:
         axes.set_title(f"{len(lines)} classes, dark to light as listed", loc="left")
         return
