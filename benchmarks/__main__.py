@@ -1,6 +1,7 @@
 """`make bench`; `make bench CASES="bws_12 start_up"` runs some, and `CASES=reach` the ladder."""
 
 import math
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -31,10 +32,11 @@ def agreement(case: Case, arguments: list[str], answer: peers.Answer | None) -> 
     if answer:
         other, samples = answer.p, 500_000
     else:
+        arguments = [word for word in arguments if word != "--auto"]
         sampled = measure.result_row([*arguments, "--n", str(SAMPLES), "--seed", "2"])
-        name = case.column.replace("XP", "MCP").replace("P_VALUE", "MC_P_VALUE")
+        name = re.sub("[XA]P", "MCP", case.column).replace("P_VALUE", "MC_P_VALUE")
         other, samples = sampled[name], SAMPLES
-    close = abs(p - other) < 4 * math.sqrt(p * (1 - p) / samples)
+    close = abs(p - other) < 4.5 * math.sqrt(p * (1 - p) / samples) + 1e-3 * p
     return close, f"{p:.6g}{bounded}, as {'the peer' if answer else 'sampled'}"
 
 

@@ -28,6 +28,19 @@ def tied(count: int, size: int) -> Callable[[Path], None]:
     return lambda path: inputs.classes(path, *[size] * count, decimals=1)
 
 
+def study(count: int, size: int, errors: float = 2) -> Callable[[Path], None]:
+    sizes = inputs.unequal(count, size)
+    return lambda path: inputs.classes(path, *sizes, decimals=1, errors=errors)
+
+
+def likert(*sizes: int, levels: int = 5) -> Callable[[Path], None]:
+    return lambda path: inputs.ordinal(path, *sizes, levels=levels)
+
+
+def whole(make: Callable[[Path], None], command: str, column: str, units: float) -> Case:
+    return Case(make, command, column, units=units, whole_process=True)
+
+
 NPAR1WAY = "npar1way {} --class group --exact-test "
 PRATT = "signedrank {} value pratt", "XP2"
 WILCOXON = NPAR1WAY + "wilcoxon", "XP2_WIL"
@@ -37,6 +50,8 @@ KRUSKAL = NPAR1WAY + "wilcoxon", "XP_KW"
 BLOCKED = "blocked {} --class group --block block", "XP2"
 ALIGNED = BLOCKED[0] + " --align mean", "XP2"
 KS = NPAR1WAY + "ks", "XP_D"
+ELTEREN = "npar1way {} --class group --var value --strata block --exact", "STR_XP2_WIL"
+AUTO = "npar1way {} --class group --auto --seed 1"
 
 CASES = {
     "wilcoxon_200": Case(two(200, 1), *WILCOXON, "coin:wilcoxon", faster=20),
@@ -61,6 +76,29 @@ CASES = {
         lambda path: inputs.classes(path, 2, 20_000), *WILCOXON, units=0.3, whole_process=True
     ),
     "ks_1000": Case(two(1000), *KS, units=0.3, whole_process=True),
+    "three_30": whole(study(3, 30), *KRUSKAL, 0.4),
+    "three_100": whole(study(3, 100), *KRUSKAL, 0.4),
+    "three_1000": whole(study(3, 1000), *KRUSKAL, 0.4),
+    "three_40_clear": whole(study(3, 40, 4.5), *KRUSKAL, 0.6),
+    "three_40_strong": whole(study(3, 40, 10), *KRUSKAL, 0.6),
+    "four_7": whole(lambda path: inputs.classes(path, 6, 7, 7, 8, decimals=1), *KRUSKAL, 1),
+    "four_10": whole(lambda path: inputs.classes(path, 9, 10, 10, 11, decimals=1), *KRUSKAL, 2),
+    "four_25": whole(study(4, 25), *KRUSKAL, 2),
+    "four_100": whole(study(4, 100), *KRUSKAL, 2),
+    "five_20": whole(study(5, 20), *KRUSKAL, 4),
+    "likert_three_50": whole(likert(48, 50, 52), *KRUSKAL, 1),
+    "likert_four_20": whole(likert(20, 20, 20, 20), *KRUSKAL, 1),
+    "likert_three_100": whole(likert(98, 100, 103), *KRUSKAL, 4),
+    "scale_200": whole(
+        likert(200, 200, levels=11), "npar1way {} --class group --exact", "XP2_VW", 0.6
+    ),
+    "centres_30": whole(partial(inputs.blocks, count=30, size=None), *ELTEREN, 0.6),
+    "centres_60": whole(partial(inputs.blocks, count=60, size=None), *ELTEREN, 0.6),
+    "five_6": whole(tied(5, 6), AUTO + " --wilcoxon", "AP_KW", 2),
+    "eight_12": whole(tied(8, 12), AUTO + " --wilcoxon", "AP_KW", 2),
+    "three_10": whole(tied(3, 10), AUTO, "AP_KW", 2),
+    "shift_5000": whole(two(5000), "npar1way {} --class group --hl --exact", "XP2_WIL", 1),
+    "edf_plots_5000": whole(two(5000), KS[0] + " --plots {}.pictures", KS[1], 1),
     "variables_5000": Case(
         partial(inputs.variables, count=5000),
         WILCOXON[0] + " --format csv",

@@ -12,36 +12,54 @@ def _write(path: Path, **columns: np.ndarray) -> None:
     path.write_text("\n".join([",".join(columns), *(",".join(map(str, row)) for row in rows), ""]))
 
 
-def _shifted(rng: np.random.Generator, group: np.ndarray) -> np.ndarray:
-    """Normal values whose last class is two standard errors up, for p-values around 0.05."""
+def _shifted(rng: np.random.Generator, group: np.ndarray, errors: float = 2) -> np.ndarray:
+    """Normal values whose last class is some standard errors up: two for p around 0.05."""
     last = group == group.max()
-    shift = 2 * np.sqrt(1 / last.sum() + 1 / (~last).sum())
+    shift = errors * np.sqrt(1 / last.sum() + 1 / (~last).sum())
     return 10 + rng.normal(size=len(group)) + shift * last
 
 
-def pairs(path: Path, size: int, decimals: int = 2) -> None:
-    rng = np.random.default_rng(SEED)
+def pairs(path: Path, size: int, decimals: int = 2, seed: int = SEED) -> None:
+    rng = np.random.default_rng(seed)
     _write(path, value=rng.normal(2 / np.sqrt(size), 1, size).round(decimals))
 
 
-def classes(path: Path, *sizes: int, decimals: int = 6) -> None:
+def classes(
+    path: Path, *sizes: int, decimals: int = 6, errors: float = 2, seed: int = SEED
+) -> None:
     group = np.repeat(np.arange(len(sizes)), sizes)
-    _write(path, group=group, value=_shifted(np.random.default_rng(SEED), group).round(decimals))
+    _write(
+        path,
+        group=group,
+        value=_shifted(np.random.default_rng(seed), group, errors).round(decimals),
+    )
 
 
-def ordinal(path: Path, *sizes: int) -> None:
+def ordinal(path: Path, *sizes: int, levels: int = 5, seed: int = SEED) -> None:
     group = np.repeat(np.arange(len(sizes)), sizes)
-    levels = np.digitize(_shifted(np.random.default_rng(SEED), group), [9.16, 9.75, 10.25, 10.84])
-    _write(path, group=group, value=levels + 1)
+    cuts = [9.16, 9.75, 10.25, 10.84] if levels == 5 else np.linspace(8, 12, levels - 1)
+    value = np.digitize(_shifted(np.random.default_rng(seed), group), cuts)
+    _write(path, group=group, value=value + 1)
 
 
-def blocks(path: Path, count: int, size: int | None = 5) -> None:
-    """Blocks of `size` in each class, or of one to eight at random."""
-    rng = np.random.default_rng(SEED)
-    sizes = np.full(2 * count, size) if size else rng.integers(1, 9, 2 * count)
+def blocks(path: Path, count: int, size: int | None = 5, seed: int = SEED) -> None:
+    """Blocks of `size` in each class, or centres of 4 to 80 patients who are split at random."""
+    rng = np.random.default_rng(seed)
+    if size:
+        sizes = np.full(2 * count, size)
+    else:
+        patients = rng.integers(4, 81, count)
+        treated = rng.binomial(patients - 2, 0.5) + 1
+        sizes = np.column_stack([patients - treated, treated]).ravel()
     block, group = np.divmod(np.repeat(np.arange(2 * count), sizes), 2)
     values = _shifted(rng, group) + rng.normal(size=count)[block]
     _write(path, block=block, group=group, value=values.round(1))
+
+
+def unequal(count: int, size: int) -> list[int]:
+    """Classes of about this size, as drop-outs leave them: no two alike, where that can be."""
+    step = max(size // 30, 1)
+    return [max(size + step * (index - count // 2), 2) for index in range(count)]
 
 
 def in_rows(path: Path, count: int) -> None:

@@ -1,7 +1,11 @@
-"""For each test, the largest size on a ladder whose whole run takes at most ten seconds."""
+"""For each test, the largest size on a ladder whose whole run takes at most ten seconds.
+
+Classes are unequal, and a size counts only if it holds for each of three seeds.
+"""
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs, measure
@@ -11,11 +15,19 @@ SECONDS = 10
 SMALL = [*range(3, 12), *range(12, 32, 2), 35, 40, 50, 60, 80]
 LARGE = [step * 10**power for power in range(2, 7) for step in (1, 2, 5)]
 
-Make = Callable[[Path, int], None]
+SEEDS = inputs.SEED, inputs.SEED + 1, inputs.SEED + 2
+
+Make = Callable[..., None]  # of a path, a size and the keyword `seed`
 
 
 def classes(count: int, decimals: int = 6) -> Make:
-    return lambda path, size: inputs.classes(path, *[size] * count, decimals=decimals)
+    return lambda path, size, seed: inputs.classes(
+        path, *inputs.unequal(count, size), decimals=decimals, seed=seed
+    )
+
+
+def levels(count: int) -> Make:
+    return lambda path, size, seed: inputs.ordinal(path, *inputs.unequal(count, size), seed=seed)
 
 
 def score(name: str) -> str:
@@ -27,8 +39,11 @@ TESTS: dict[str, tuple[Make, str]] = {
     "Original data with 2 decimals, pairs": (inputs.pairs, "signedrank {} value original"),
     "Sign, pairs": (inputs.pairs, "signedrank {} value sign"),
     "Wilcoxon without ties, per class": (classes(2, 12), WILCOXON[0]),
-    "Wilcoxon on five levels, per class": (lambda path, n: inputs.ordinal(path, n, n), WILCOXON[0]),
-    "Wilcoxon, 5 against": (lambda path, n: inputs.classes(path, 5, n), WILCOXON[0]),
+    "Wilcoxon on five levels, per class": (levels(2), WILCOXON[0]),
+    "Wilcoxon, 5 against": (
+        lambda path, n, seed: inputs.classes(path, 5, n, seed=seed),
+        WILCOXON[0],
+    ),
     "Median, per class": (classes(2), score("median")),
     "Ansari-Bradley or Siegel-Tukey, per class": (classes(2, 12), score("st")),
     "Mood or Conover, per class": (classes(2, 12), score("conover")),
@@ -43,14 +58,24 @@ TESTS: dict[str, tuple[Make, str]] = {
     "Kruskal-Wallis with ties, each of 3": (classes(3, 1), KRUSKAL[0]),
     "Kruskal-Wallis with ties, each of 4": (classes(4, 1), KRUSKAL[0]),
     "Kruskal-Wallis with ties, each of 5": (classes(5, 1), KRUSKAL[0]),
+    "Kruskal-Wallis on five levels, each of 3": (levels(3), KRUSKAL[0]),
     "Savage, each of 3": (classes(3), score("savage")),
-    "Blocked, blocks of mixed sizes": (lambda path, n: inputs.blocks(path, n, None), BLOCKED[0]),
+    "Van Elteren, centres of 4 to 80": (partial(inputs.blocks, size=None), BLOCKED[0]),
     "Aligned ranks, blocks of 5 + 5": (inputs.blocks, ALIGNED[0]),
 }
 
 
-def method_within_time(make: Make, command: str, size: int, path: Path) -> str | None:
-    make(path, size)
+def worst_method(make: Make, command: str, size: int, path: Path) -> str | None:
+    methods = set()
+    for seed in SEEDS:
+        make(path, size, seed=seed)
+        methods.add(method_within_time(command, path))
+        if None in methods:
+            return None
+    return "bounded" if "bounded" in methods else "exact"
+
+
+def method_within_time(command: str, path: Path) -> str | None:
     arguments = [word.format(path) for word in command.split()]
     run = measure.once(
         [*measure.PERMTEST, *arguments, "--format", "json", "--maxtime", str(SECONDS)]
@@ -82,7 +107,7 @@ def main(path: Path) -> None:
             size: int, make: Make = make, command: str = command, methods: dict = methods
         ) -> str | None:
             if size not in methods:
-                methods[size] = method_within_time(make, command, size, path)
+                methods[size] = worst_method(make, command, size, path)
             return methods[size]
 
         exact = largest(lambda size: method(size) == "exact", SMALL + LARGE) or 0

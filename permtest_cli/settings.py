@@ -15,6 +15,7 @@ from permtest_cli.choices import (
     Weights,
 )
 
+SAS_SAMPLES = 10_000
 DEFAULT_ANALYSES = ("anova", "wilcoxon", "median", "vw", "savage", "edf")
 
 
@@ -57,12 +58,13 @@ class Inference:
 
     two_sided: TwoSided = "mean"
     monte_carlo: bool = False
-    samples: int = 10_000
+    samples: int | None = None  # by default SAS_SAMPLES, or more with `auto`
     seed: int | None = None
     mc_alpha: float = 0.01
     maxtime: float | None = None
     point: bool = False
     midp: bool = False
+    auto: bool = False  # exact if that is quick, else by Monte Carlo
 
 
 def in_sas_range(mc_alpha: float) -> float:

@@ -50,7 +50,7 @@ _OMNIBUS: dict[str, tuple[Naming, Callable[[Sample], Statistic]]] = {
     "ad": (Naming("AD", "Anderson-Darling test", "A-squared"), anderson_darling),
     "ks": (KOLMOGOROV_SMIRNOV, kolmogorov_smirnov),
 }
-_P_VALUE = PColumn("P_VALUE", "MC_P_VALUE")
+_P_VALUE = PColumn("P_VALUE", "MC_P_VALUE", "A_P_VALUE")
 
 
 def study(dataset: Dataset, settings: PermtestSettings) -> Study:
@@ -134,7 +134,9 @@ def _test(sheet: Sheet, row: ResultRow, settings: PermtestSettings, sample: Samp
     outcome, is_score = permute(sheet, naming, statistic), settings.statistic in SCORES
     p, name = outcome.two if is_score else outcome.right, _P_VALUE.of(outcome)
     _P_VALUE.fill(row, outcome, p)
-    sheet.lead_with(f"two-sided {naming.test}" if is_score else naming.test, name, outcome)
+    sheet.lead_with(
+        f"two-sided {naming.test}" if is_score else naming.test, _P_VALUE.leading(outcome), outcome
+    )
     row |= {"TEST_STATISTIC": statistic.observed, "TOTAL_PERMS": _arrangements(sample)}
     shown = [name, f"{name}_LO", f"{name}_HI"] if outcome.is_sampled else [name]
     styles = {

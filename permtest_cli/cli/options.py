@@ -40,6 +40,9 @@ data_argument = click.argument("data", type=click.Path(allow_dash=True, readable
 digits_option = _rows(
     "--digits", type=int, metavar="K", help="Round the analysed values to K decimals first."
 )
+auto_option = _exact(
+    "--auto", is_flag=True, help="Always an answer, soon: exact if that is quick, else Monte Carlo."
+)
 maxtime_option = _exact(
     "--maxtime", type=float, metavar="SECONDS", help="Give up an exact p-value after this long."
 )
@@ -124,6 +127,7 @@ selection_options = bundle(
 )
 
 inference_options = bundle(
+    auto_option,
     _exact(
         "--two-sided",
         type=Word(TWO_SIDED_RULES),

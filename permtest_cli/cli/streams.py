@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from permtest_cli.errors import DataError
 from permtest_cli.report.text import printable
+from permtest_cli.wording import counted
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -102,11 +103,25 @@ class _Bars:
         return display
 
 
+def forewarn(label: str, seconds: float) -> None:
+    wait = (
+        counted(round(seconds / 60), "minute")
+        if seconds > 90
+        else f"{round(seconds, -1):.0f} seconds"
+    )
+    say(
+        "NOTE",
+        f"{label} will take about {wait}. --auto answers in a few seconds, --maxtime sets a "
+        "limit, and Ctrl-C skips this p-value.",
+    )
+
+
 @contextmanager
 def attended(resources: Resources) -> Iterator[Resources]:
     """While this lasts, Ctrl-C reaches the solvers and their progress reaches a terminal."""
     bars = _Bars()
     resources.progress = bars if sys.stderr.isatty() else None
+    resources.forewarn = forewarn
     in_main = threading.current_thread() is threading.main_thread()
 
     def interrupt(*_: object) -> None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import c_int
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -16,6 +17,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 HOUR = 3600.0
+_LONG_WAIT = 10.0
 DEFAULT_MEMORY = 2 * 2**30
 _INTERPRETER_BYTES = 128 * 2**20
 _CACHE_BYTES = 32 * 2**20
@@ -51,6 +53,7 @@ def available_cores() -> int:
 class Resources:
     """What a whole command may use. `progress` gets a label and a fraction, or None at the end.
 
+    `forewarn` gets a label and the counted seconds, before long work.
     Without `processes`, a batch stays in this process. `sharers` is how many split the memory.
     """
 
@@ -58,6 +61,7 @@ class Resources:
     jobs: int = 1
     processes: bool = True
     progress: Callable[[str, float | None], None] | None = None
+    forewarn: Callable[[str, float], None] | None = None
     interrupts: c_int = field(default_factory=c_int)
     busy: int = 0
     sharers: int = 1
@@ -91,6 +95,8 @@ class Budget:
 
     def __init__(self, resources: Resources, maxtime: float | None = None, label: str = "") -> None:
         self.resources = resources
+        self.most_seconds = HOUR  # of counted work, for any one plan
+        self._foretold = 0.0
         most = resources.max_memory
         self.memory = most - min(_INTERPRETER_BYTES + _CACHE_BYTES, most // 2)
         self._maxtime = maxtime
@@ -126,6 +132,23 @@ class Budget:
         if elapsed > 1 and self.resources.progress:
             self._shown = True
             self.resources.progress(self._label, self._fraction)
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        earlier, self.most_seconds = self.most_seconds, min(seconds, self.most_seconds)
+        try:
+            yield
+        finally:
+            self.most_seconds = earlier
+
+    def commit(self, seconds: float, size: float = 0) -> None:
+        """Call before starting on this much counted work, which needs `size` bytes."""
+        if seconds > self.most_seconds:
+            raise too_much_work()
+        self.claim(size)
+        if seconds > max(_LONG_WAIT, 3 * self._foretold) and self.resources.forewarn:
+            self._foretold = seconds
+            self.resources.forewarn(self._label, seconds)
 
     def claim(self, size: float) -> None:
         """Call before allocating `size` bytes in all."""

@@ -14,7 +14,7 @@ from permtest_cli.exact.designs.linear import Linear, Opposite, reflected
 from permtest_cli.exact.designs.one_way import OneWay
 from permtest_cli.exact.designs.path_sum import PathSum
 from permtest_cli.exact.solvers.big_integers import unresolved
-from permtest_cli.exact.solvers.sampling import count_hits
+from permtest_cli.exact.solvers.sampling import count_hits, seconds_per_sample
 
 
 class Hits(NamedTuple):
@@ -63,3 +63,9 @@ def _band(design: PathSum | Barrier | OneWay) -> tuple[float, float]:
         return design.observed, design.observed
     observed = math.fsum(design.terms())
     return observed * (1 - 1e-12), observed * (1 + 1e-12)
+
+
+def samples_within(design: Design, seconds: float, most: int) -> int:
+    """A round number of samples that takes about this long."""
+    affordable = max(int(seconds / (seconds_per_sample(design) or 1e-9)), 1000)
+    return min(round(affordable, 1 - len(str(affordable))), most)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -86,7 +87,7 @@ def exact_p_values(
             rule, opposite, accuracy
         )
     if isinstance(design, Barrier):
-        tail = _barrier_tail(design, budget, point, solvers)
+        tail = _barrier_tail(design, budget, accuracy, solvers)
     elif isinstance(design, PathSum):
         network, observed, _, slack = path_network(design, budget)
         low, high = observed - slack, observed + slack
@@ -94,9 +95,20 @@ def exact_p_values(
             network=network, low=low, high=high, budget=budget, accuracy=accuracy
         )
         tail = solve(paths, solvers or registry.for_paths())
+        # Distinct values of a path through few large groups can be as close as this.
+        size = int(design.counts.sum())
+        if slack * size**1.5 > observed > size * slack:
+            tail = _undecided(tail)
     else:
-        tail = _one_way_tail(design, budget, solvers)
-    return PValues(_reaching(tail), tail.solver, None if tail.doubt else tail.at)
+        tail = _one_way_tail(design, budget, accuracy, solvers)
+    return PValues(_reaching(tail), tail.solver, _point(tail))
+
+
+def forgiving(design: Design) -> Design | None:
+    """The design in which sums tie that differ only through the last digits of the data."""
+    if isinstance(design, Linear | OneWay) and design.noise:
+        return replace(design, slack=design.noise, unrounded=None, blurred=False, noise=0)
+    return None
 
 
 def at_least(design: Linear, total: int, budget: Budget) -> float:
@@ -107,27 +119,29 @@ def at_least(design: Linear, total: int, budget: Budget) -> float:
     return sum_tail(problem, registry.for_sums()).reaching
 
 
-def _barrier_tail(design: Barrier, budget: Budget, point: bool, solvers: Forced) -> Tail:
-    def reaching(level: int) -> Tail:
-        return solve(
-            BarrierProblem(design=design, level=level, budget=budget),
-            solvers or registry.for_barriers(),
-        )
-
-    tail = reaching(design.observed)
-    beyond = reaching(design.observed + 1).beyond if point else tail.beyond
-    return tail._replace(beyond=beyond, at=tail.beyond - beyond)
+def _barrier_tail(design: Barrier, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
+    problem = BarrierProblem(design=design, level=design.observed, budget=budget, accuracy=accuracy)
+    return solve(problem, solvers or registry.for_barriers())
 
 
-def _one_way_tail(design: OneWay, budget: Budget, solvers: Forced) -> Tail:
+def _one_way_tail(design: OneWay, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
     if design.unrounded:
-        return solve(OneWayProblem(design=design.unrounded, budget=budget), [big_integers])
+        try:
+            return solve(OneWayProblem(design=design.unrounded, budget=budget), [big_integers])
+        except TooLargeError:
+            pass  # others tell values apart without doubles, or give bounds
     if len(design.counts) == 1:
         return Tail(0.0, 1.0, "k-sample shift")
-    problem = OneWayProblem(design=design, budget=budget)
-    solvers = solvers or registry.for_one_way()
-    key = design.key, design.band, tuple(map(id, solvers))
+    problem = OneWayProblem(design=design, budget=budget, accuracy=accuracy)
+    solvers = solvers or (
+        registry.for_one_way_digits() if design.blurred else registry.for_one_way()
+    )
+    key = design.key, design.observed, design.slack, accuracy, tuple(map(id, solvers))
     return budget.resources.remember(key, lambda: solve(problem, solvers), lambda _: 4096)
+
+
+def _point(tail: Tail) -> float | None:
+    return None if tail.doubt and not tail.at else tail.at
 
 
 def _reaching(tail: Tail) -> Probability:
@@ -165,7 +179,7 @@ class _SumTails(NamedTuple):
         else:
             two = near.plus(_reaching(self.outward(opposite(design), not upper)))
         left, right = (far, near) if upper else (near, far)
-        return PValues(right, tail.solver, None if tail.doubt else tail.at, left, two)
+        return PValues(right, tail.solver, _point(tail), left, two)
 
     def outward(self, value: Fraction | int, upper: bool, accuracy: Accuracy = _TAIL_ONLY) -> Tail:
         """The tail that starts at `value`, which need not be attainable."""
@@ -179,11 +193,16 @@ class _SumTails(NamedTuple):
             design=design, low=low, high=high, budget=self.budget, accuracy=accuracy
         )
         tail = sum_tail(problem, self.solvers)
-        if design.blurred and not tail.doubt:
-            if tail.at > WIDTH * tail.beyond:
-                raise unresolved()
-            return tail._replace(at=0.0, doubt=tail.at)
+        return _undecided(tail) if design.blurred else tail
+
+
+def _undecided(tail: Tail) -> Tail:
+    """Where values that count as equal to the observed one may not be, both readings are limits."""
+    if tail.doubt or not tail.at:
         return tail
+    if tail.at > WIDTH * tail.beyond:
+        raise unresolved()
+    return tail._replace(at=0.0, doubt=tail.at)
 
 
 def _no_likelier(mass: NDArray[np.float64], observed: float) -> Probability:

@@ -1,16 +1,20 @@
 """Permutation p-values, with the record of how they were obtained."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 from permtest_cli.cells import SMALLEST_P
-from permtest_cli.exact.budget import Budget
+from permtest_cli.exact.budget import Budget, TooLargeError
 from permtest_cli.exact.designs import Design
 from permtest_cli.exact.designs.linear import Linear
-from permtest_cli.exact.p_values import Probability, exact_p_values
-from permtest_cli.settings import Inference
+from permtest_cli.exact.p_values import Probability, exact_p_values, forgiving
+from permtest_cli.settings import SAS_SAMPLES, Inference
 from permtest_cli.statistics.statistic import Statistic
+
+_AUTO_SECONDS = 4.0
+_AUTO_SAMPLES = 1_000_000
 
 # Confidence limits for a number of hits among a number of samples, at a level.
 Limits = Callable[[int, int, float], tuple[float, float]]
@@ -46,6 +50,9 @@ class Outcome(NamedTuple):
     point: float | None = None
     solver: str = ""
     above_mean: bool | None = None
+    samples: int = 0
+    is_auto: bool = False
+    forgiving: "Outcome | None" = None  # if sums tied that differ only through last digits
 
     @property
     def is_sampled(self) -> bool:
@@ -54,10 +61,21 @@ class Outcome(NamedTuple):
     def on(self, side: Side) -> Estimate:
         return {Side.TWO: self.two, Side.RIGHT: self.right, Side.LEFT: self.left}[side]
 
+    @property
+    def omnibus(self) -> Estimate:
+        return self.right if self.two.value is None else self.two
+
     def mid_p(self, tail: Estimate) -> float | None:
-        if tail.value is None or self.point is None:
+        """Without a point probability, the limits of a bounded tail hold its mid-p value too."""
+        if tail.value is None:
             return None
-        return max(tail.value - self.point / 2, SMALLEST_P)
+        return max(tail.value - (self.point or 0) / 2, SMALLEST_P)
+
+    def quoted(self, tail: Estimate) -> Estimate:
+        """For a column that holds exact and sampled values alike, and so may never hold 0."""
+        if not self.is_sampled or tail.value is None:
+            return tail
+        return tail._replace(value=(tail.value * self.samples + 1) / (self.samples + 1))
 
 
 def permutation_outcome(
@@ -65,13 +83,39 @@ def permutation_outcome(
 ) -> Outcome:
     design = statistic.design()
     if inference.monte_carlo:
-        outcome = _sampled(design, statistic, inference, limits, budget)
+        outcome = _sampled(
+            design, statistic, inference, inference.samples or SAS_SAMPLES, limits, budget
+        )
+    elif inference.auto:
+        outcome = _soon(design, statistic, inference, limits, budget)
     else:
         outcome = _exact(design, statistic, inference, budget)
+    if not outcome.is_sampled and (other := forgiving(design)):
+        with suppress(TooLargeError), budget.limited_to(_AUTO_SECONDS):
+            outcome = outcome._replace(forgiving=_exact(other, statistic, inference, budget))
     if isinstance(design, Linear):
         exact = design.unrounded or design
         outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
-    return outcome
+    return outcome._replace(is_auto=True) if inference.auto else outcome
+
+
+def _soon(
+    design: Design, statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
+) -> Outcome:
+    from permtest_cli.exact.monte_carlo import samples_within
+
+    try:
+        with budget.limited_to(_AUTO_SECONDS):
+            return _exact(design, statistic, inference, budget)
+    except TooLargeError:
+        if (
+            inference.two_sided == "likelihood"
+            and isinstance(design, Linear)
+            and not statistic.rule
+        ):
+            raise
+    samples = inference.samples or samples_within(design, _AUTO_SECONDS, _AUTO_SAMPLES)
+    return _sampled(design, statistic, inference, samples, limits, budget)
 
 
 def _exact(design: Design, statistic: Statistic, inference: Inference, budget: Budget) -> Outcome:
@@ -91,11 +135,15 @@ def _exact(design: Design, statistic: Statistic, inference: Inference, budget: B
 
 
 def _sampled(
-    design: Design, statistic: Statistic, inference: Inference, limits: Limits, budget: Budget
+    design: Design,
+    statistic: Statistic,
+    inference: Inference,
+    samples: int,
+    limits: Limits,
+    budget: Budget,
 ) -> Outcome:
     from permtest_cli.exact.monte_carlo import monte_carlo_hits
 
-    samples = inference.samples
     hits = monte_carlo_hits(design, samples, inference.seed or 0, budget, statistic.opposite)
 
     def estimate(count: int | None, times: int = 1) -> Estimate:
@@ -110,7 +158,12 @@ def _sampled(
     if hits.left is not None and (statistic.rule or inference.two_sided) == "double":
         two = estimate(min(hits.left, hits.right), 2)
     return Outcome(
-        Method.MONTE_CARLO, estimate(hits.right), estimate(hits.left), two, hits.tied / samples
+        Method.MONTE_CARLO,
+        estimate(hits.right),
+        estimate(hits.left),
+        two,
+        hits.tied / samples,
+        samples=samples,
     )
 
 
@@ -119,4 +172,6 @@ def _estimate(p: Probability | None) -> Estimate:
         return Estimate()
     if p.high < SMALLEST_P:
         return Estimate(SMALLEST_P, (0.0, SMALLEST_P))
+    if p.low == 0:
+        return Estimate(p.high, (0.0, p.high))
     return Estimate(p.value, (p.low, p.high) if p.is_bounded else None)

@@ -118,7 +118,7 @@ def _of_groups(scores: Scores, group: Ints) -> Scores:
         return top[group], below if isinstance(below, int) else below[group]
 
     offsets = None if scores.offsets is None else scores.offsets[group]
-    return Scores(scores.values[group], ratio if scores.ratio else None, offsets)
+    return Scores(scores.values[group], ratio if scores.ratio else None, offsets, scores.noise)
 
 
 def _divided(scores: Scores, divisors: Ints) -> Scores:
@@ -127,4 +127,6 @@ def _divided(scores: Scores, divisors: Ints) -> Scores:
         top, below = scores.ratio()
         return top.astype(object), divisors.astype(object) * below
 
-    return Scores(scores.values / divisors, ratio if scores.ratio else None)
+    noise = scores.noise
+    divided = noise and (lambda: noise() / int(divisors.min()))
+    return Scores(scores.values / divisors, ratio if scores.ratio else None, None, divided)

@@ -9,6 +9,7 @@ from permtest_cli.exact.numerics.arrays import Ints, Whole
 from permtest_cli.statistics.sample import Sample, Ties
 from permtest_cli.statistics.scores import WILCOXON, Score
 
+_MOST_COMPARED = 60
 _POSITIONS = 2**20  # at a time, since frequencies can make millions from a few rows
 _SQUARES_FIT = 1_000_000  # up to this size, sums of squared ranks fit in int64
 
@@ -36,7 +37,7 @@ def rank_scores(score: Score, counts: Ints) -> Scores:
 
 
 def data_scores(ties: Ties) -> Scores:
-    return Scores(ties.values, partial(_as_ratio, ties), ties.offsets)
+    return Scores(ties.values, partial(_as_ratio, ties), ties.offsets, partial(_noise, ties))
 
 
 def scores_of(score: Score, ties: Ties) -> Scores:
@@ -50,6 +51,21 @@ def prepared(
     if score.of_deviations:
         return sample.centred("mean", strata).absolute()
     return sample.centred("median", strata) if adjust else sample
+
+
+def _noise(ties: Ties) -> float:
+    """The size of the last digit, if sums of two values agree but for it too often for chance."""
+    values, scale = ties.values, ties.decimals.scale
+    if not 3 <= len(values) <= _MOST_COMPARED or scale < 100:
+        return 0.0
+    digit = max(1 / scale, 4 * float(np.spacing(np.abs(values).max())))
+    if np.diff(values).min() < 100 * digit:
+        return 0.0
+    units, (first, second) = ties.decimals.units.astype(object), np.triu_indices(len(values))
+    gaps = (np.diff(np.sort(units[first] + units[second])) / scale).astype(float)
+    by_chance = len(gaps) ** 2 * 2 * digit / float(values[-1] - values[0])
+    near = np.count_nonzero(gaps <= 2 * digit)
+    return digit if near > 10 * by_chance and (gaps[gaps <= 2 * digit] > 0).any() else 0.0
 
 
 def _as_ratio(ties: Ties) -> tuple[Whole, int]:

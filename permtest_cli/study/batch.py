@@ -136,7 +136,7 @@ def run_study(
         raise UsageError(
             "--two-sided likelihood needs the exact distribution. Drop --mc, or use mean or double."
         )
-    if inference.monte_carlo and inference.seed is None:
+    if (inference.monte_carlo or inference.auto) and inference.seed is None:
         settings = replace(
             settings, inference=replace(inference, seed=secrets.randbelow(2**31 - 1) + 1)
         )

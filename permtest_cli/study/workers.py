@@ -50,7 +50,7 @@ def _share(
     context = multiprocessing.get_context(START_METHOD)
     interrupts: c_int = context.RawValue(c_int, resources.interrupts.value)
     resources.interrupts = interrupts
-    shared = work, resources.max_memory, workers, interrupts
+    shared = work, resources.max_memory, workers, interrupts, resources.forewarn
     pool = ProcessPoolExecutor(workers, context, initializer=_start, initargs=shared)
     started = time.monotonic()
     resources.busy += 1
@@ -83,10 +83,19 @@ def _interrupts_held() -> Iterator[None]:
             signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
-def _start(work: Work, max_memory: int, workers: int, interrupts: c_int) -> None:
+def _start(
+    work: Work,
+    max_memory: int,
+    workers: int,
+    interrupts: c_int,
+    forewarn: Callable[[str, float], None] | None,
+) -> None:
     global _assigned
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _assigned = work, Resources(max_memory, interrupts=interrupts, sharers=workers)
+    _assigned = (
+        work,
+        Resources(max_memory, forewarn=forewarn, interrupts=interrupts, sharers=workers),
+    )
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

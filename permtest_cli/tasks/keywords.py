@@ -71,6 +71,7 @@ class Drawing(TypedDict, total=False):
 
 
 class Computing(TypedDict, total=False):
+    auto: bool
     digits: int
     maxtime: float
     max_memory: str | int
@@ -129,7 +130,7 @@ def computing_settings(given: Computing) -> Settings:
     between("--maxtime", given.get("maxtime"), 0)
     return Settings(
         selection=Selection(digits=given.get("digits")),
-        inference=Inference(maxtime=given.get("maxtime")),
+        inference=Inference(maxtime=given.get("maxtime"), auto=given.get("auto", False)),
     )
 
 
@@ -140,9 +141,12 @@ def shared_settings(given: AnalysisKeywords, *, hl: bool = False) -> tuple[Setti
     between("--mc-alpha", given.get("mc_alpha"), 0, 1)
     within("--n", samples, 1, 10**12)
     within("--seed", seed, 0)
+    is_auto = given.get("auto", False)
+    if is_auto and given.get("mc"):
+        raise UsageError("--auto samples only where it must, and --mc always. Keep one.")
     sampled = bool(given.get("mc") or samples or seed is not None or given.get("mc_alpha"))
     mc_alpha, notes = given.get("mc_alpha") or (None if hl else alpha), []
-    if mc_alpha and not sampled:
+    if mc_alpha and not sampled and not is_auto:
         notes.append(
             "Without --hl, --alpha asks for Monte Carlo estimates, as ALPHA= does in SAS's EXACT "
             "statement. Drop it for exact p-values."
@@ -151,8 +155,8 @@ def shared_settings(given: AnalysisKeywords, *, hl: bool = False) -> tuple[Setti
     inference = replace(
         common.inference,
         two_sided=word("--two-sided", given.get("two_sided", "mean"), TWO_SIDED_RULES),
-        monte_carlo=sampled or bool(mc_alpha),
-        samples=samples or Inference.samples,
+        monte_carlo=(sampled or bool(mc_alpha)) and not is_auto,
+        samples=samples,
         seed=seed,
         mc_alpha=in_sas_range(mc_alpha or Inference.mc_alpha),
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.cells import SMALLEST_P, Style
 from permtest_cli.exact.budget import NotComputedError
+from permtest_cli.exact.planning.plan import WIDTH
 from permtest_cli.result import Field
 from permtest_cli.settings import Inference
 from permtest_cli.statistics.approximations import clopper_pearson
@@ -35,13 +36,17 @@ class PColumn(NamedTuple):
 
     exact: str
     sampled: str
+    either: str  # with --auto
 
     @classmethod
     def named(cls, stem: str, prefix: str = "") -> "PColumn":
-        return cls(f"{prefix}X{stem}", f"{prefix}MC{stem}")
+        return cls(f"{prefix}X{stem}", f"{prefix}MC{stem}", f"{prefix}A{stem}")
 
     def of(self, outcome: Outcome) -> str:
         return self.sampled if outcome.is_sampled else self.exact
+
+    def leading(self, outcome: Outcome) -> str:
+        return self.either if outcome.is_auto else self.of(outcome)
 
     def fill(self, row: ResultRow, outcome: Outcome, estimate: Estimate) -> None:
         name = self.of(outcome)
@@ -49,12 +54,14 @@ class PColumn(NamedTuple):
         row[name] = estimate.value
         if estimate.limits:
             row[f"{name}_LO"], row[f"{name}_HI"] = estimate.limits
+        if outcome.is_auto:
+            row[self.either] = outcome.quoted(estimate).value
 
 
 def fill_method(row: ResultRow, name: str, outcome: Outcome, inference: Inference) -> None:
     row[name] = outcome.method.value
     if outcome.is_sampled:
-        row["MC_N"], row["MC_SEED"] = inference.samples, inference.seed
+        row["MC_N"], row["MC_SEED"] = outcome.samples, inference.seed
 
 
 def method_footnotes(
@@ -65,7 +72,7 @@ def method_footnotes(
         case Method.NOT_COMPUTED:
             return ["The exact p-value was not computed; see the notes."]
         case Method.MONTE_CARLO:
-            return [f"Monte Carlo: {inference.samples} samples, seed {inference.seed}."]
+            return [f"Monte Carlo: {outcome.samples} samples, seed {inference.seed}."]
         case Method.EXACT:
             return [f"Computed exactly, by the {outcome.solver} algorithm."]
     intervals = [f"{name} {_outward(each.limits)}" for name, each in shown.items() if each.limits]
@@ -104,12 +111,14 @@ def permute(
         outcome = sheet.resources.remember(key, solve, lambda _: 2000) if statistic.key else solve()
     except (NotComputedError, MemoryError) as error:
         reason = error if isinstance(error, NotComputedError) else "the machine ran out of memory"
-        if inference.monte_carlo:
+        if inference.auto:
+            what, remedy = "p-value", ""
+        elif inference.monte_carlo:
             what, remedy = "Monte Carlo estimate", "Try a smaller --n with --mc."
         else:
-            what, remedy = "exact p-value", "Use --mc to estimate it."
+            what, remedy = "exact p-value", "Use --auto or --mc to estimate it."
         sheet.fall_short(f"the {what} of the {naming.test}", reason, remedy)
-        outcome = Outcome(Method.NOT_COMPUTED)
+        outcome = Outcome(Method.NOT_COMPUTED, is_auto=inference.auto)
     _note_shortcomings(sheet, naming, outcome)
     if settings.figures or settings.distributions:
         from permtest_cli.analyses.common.null_figure import NullFigure
@@ -132,11 +141,29 @@ def _note_shortcomings(sheet: Sheet, naming: Naming, outcome: Outcome) -> None:
         sheet.note(
             f"a p-value of the {naming.test} is below 1e-300, which is reported as its bound."
         )
-    wants_point = inference.point or inference.midp
-    if wants_point and outcome.method is Method.BOUNDED and outcome.point is None:
-        sheet.fall_short(
-            f"the point probability of the {naming.test}", "its p-value is only bounded"
+    if (
+        any(
+            p.limits and p.limits[0] == 0 < p.limits[1] - SMALLEST_P
+            for p in (outcome.left, outcome.right)
         )
+        and not outcome.is_sampled
+    ):
+        sheet.note(
+            f"the p-value of the {naming.test} is too small for narrow limits. What is reported "
+            "is a proved upper limit."
+        )
+    if inference.point and outcome.method is Method.BOUNDED and outcome.point is None:
+        sheet.fall_short(
+            f"the point probability of the {naming.test}", "it cannot be bounded as the p-value is"
+        )
+    if outcome.forgiving:
+        typed, tied = outcome.omnibus.value or 0.0, outcome.forgiving.omnibus.value or 0.0
+        if abs(typed - tied) > 2 * WIDTH * typed:
+            sheet.note(
+                f"the p-value of the {naming.test} depends on the last digits of the data. It is "
+                f"{typed:.3g} as they are, and {tied:.3g} if sums tie that differ only there, as "
+                "those of logarithms do. For titres, analyse the dilution step."
+            )
 
 
 def _outward(limits: tuple[float, float]) -> str:

@@ -56,7 +56,7 @@ def fill_columns(
     for side, names in reversed(_SIDES.items()):
         PColumn.named(f"P{names.letter}").fill(row, outcome, outcome.on(side))
     fill_method(row, "METHOD", outcome, sheet.settings.inference)
-    sheet.lead_with(f"two-sided {naming.test}", PColumn.named("P2").of(outcome), outcome)
+    sheet.lead_with(f"two-sided {naming.test}", PColumn.named("P2").leading(outcome), outcome)
     return outcome
 
 

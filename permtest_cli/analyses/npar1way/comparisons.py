@@ -66,7 +66,7 @@ def dscf(context: Context) -> None:
 def pairwise(context: Context) -> None:
     inference, pairs = context.inference, list(_pairs(context))
     outcomes = [context.permute(pair.naming, pair.test) for pair in pairs]
-    p_values = [outcome.two.value for outcome in outcomes]
+    p_values = [(each.quoted(each.two) if each.is_auto else each.two).value for each in outcomes]
     adjusted = holm(p_values)
     columns: Columns = {
         Field("Comparison", context.request.classes.name): [pair.name for pair in pairs],
@@ -92,4 +92,4 @@ def pairwise(context: Context) -> None:
     smallest = min((p for p in adjusted if p is not None), default=None)
     PColumn.named("P_HOLM_MIN").fill(context.row, sampled or outcomes[0], Estimate(smallest))
     if sampled:
-        context.row.update(MC_N=inference.samples, MC_SEED=inference.seed)
+        context.row.update(MC_N=sampled.samples, MC_SEED=inference.seed)

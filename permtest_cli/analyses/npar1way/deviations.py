@@ -38,7 +38,7 @@ def ratio_of_mean_deviations(context: Context) -> None:
         *as_rows(columns),
         label="Deviations",
     )
-    sheet.lead_with("two-sided RMD test", found.p_values[1].column, outcome)
+    sheet.lead_with("two-sided RMD test", found.p_values[1].leading, outcome)
     title = "Ratio of Mean Deviations Test"
     if outcome.is_sampled:
         sheet.stacked("RMDTest", title, [ratio, folded], label="RMD Test")

@@ -134,7 +134,7 @@ def _exact_table(context: Context, name: str, tests: Sequence[_Test]) -> None:
     found = [upper_tail(context, each.naming, each.statistic, each.suffix) for each in tests]
     context.put(*(line for each in found for line in each.points))
     table = tests[0].naming.table
-    context.sheet.lead_with(tests[0].naming.test, found[0].p_values[0].column, found[0].outcome)
+    context.sheet.lead_with(tests[0].naming.test, found[0].p_values[0].leading, found[0].outcome)
     if any(each.outcome.is_sampled for each in found):
         monte_carlo_table(context, f"{table}MC", *found)
         return

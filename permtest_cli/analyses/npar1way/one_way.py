@@ -32,7 +32,7 @@ def one_way_table(
     if constant and not context.two_classes:
         note_constant(context.sheet, naming)
     found, footnotes = _permuted(context, naming, statistic, variables) if exact else None, []
-    column = found.p_values[0].column if found else f"P_{variables.one_way}"
+    column = found.p_values[0].leading if found else f"P_{variables.one_way}"
     context.sheet.lead_with(naming.test, column, found.outcome if found else None)
     if found and not found.outcome.is_sampled:
         lines += [found.p_values[0].line("ExactProb", prefix="Exact "), *found.points]

@@ -24,6 +24,7 @@ class PLine(NamedTuple):
     label: str
     column: str
     estimate: Estimate
+    leading: str  # the column that a summary quotes
 
     def line(self, wide: str = "", prefix: str = "") -> Line:
         return Line(prefix + self.label, self.column, self.estimate.value, Style.P, wide)
@@ -57,7 +58,11 @@ def upper_tail(
         PColumn.named(f"MP_{mid_suffix or suffix}"),
     )
     points = _point_lines(context, outcome, outcome.right, label, point, mid)
-    return Permuted(outcome, [PLine(f"Pr >= {label}", column.of(outcome), outcome.right)], points)
+    return Permuted(
+        outcome,
+        [PLine(f"Pr >= {label}", column.of(outcome), outcome.right, column.leading(outcome))],
+        points,
+    )
 
 
 def both_tails(
@@ -79,10 +84,20 @@ def both_tails(
     right_column.fill(context.row, outcome, outcome.right if right else Estimate())
     two_column.fill(context.row, outcome, outcome.two)
     if right:
-        one = PLine(f"One-Sided Pr >= {symbol}", right_column.of(outcome), outcome.right)
+        one = PLine(
+            f"One-Sided Pr >= {symbol}",
+            right_column.of(outcome),
+            outcome.right,
+            right_column.leading(outcome),
+        )
     else:
-        one = PLine(f"One-Sided Pr <= {symbol}", left_column.of(outcome), outcome.left)
-    two = PLine(two_label, two_column.of(outcome), outcome.two)
+        one = PLine(
+            f"One-Sided Pr <= {symbol}",
+            left_column.of(outcome),
+            outcome.left,
+            left_column.leading(outcome),
+        )
+    two = PLine(two_label, two_column.of(outcome), outcome.two, two_column.leading(outcome))
     points = _point_lines(context, outcome, one.estimate, symbol, point, mid)
     return Permuted(outcome, [one, two], context.put(*points))
 
@@ -117,7 +132,7 @@ def approximate_lines(
 def monte_carlo_table(context: Context, name: str, *sampled: Permuted) -> None:
     inference, lines = context.inference, []
     level = percent_confidence(inference.mc_alpha)
-    for label, column, estimate in (p for each in sampled for p in each.p_values):
+    for label, column, estimate, _ in (p for each in sampled for p in each.p_values):
         low, high = estimate.limits or (None, None)
         lines += [
             Line(label),
@@ -128,7 +143,7 @@ def monte_carlo_table(context: Context, name: str, *sampled: Permuted) -> None:
         ]
     if points := [line for each in sampled for line in each.points]:
         lines += [*points, Line()]
-    lines.append(Line("Number of Samples", "MC_N", inference.samples, Style.PLAIN))
+    lines.append(Line("Number of Samples", "MC_N", sampled[0].outcome.samples, Style.PLAIN))
     lines.append(Line("Initial Seed", "MC_SEED", inference.seed, Style.PLAIN))
     context.sheet.stacked(name, "Monte Carlo Estimates for the Exact Test", lines)
 

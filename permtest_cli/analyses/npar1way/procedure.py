@@ -76,7 +76,7 @@ def study(dataset: Dataset, settings: Npar1waySettings) -> Study:
     analyses |= {_IMPLIED[each] for each in analyses & _IMPLIED.keys()}
     exact, inference = set(settings.exact_tests), settings.inference
     implied = inference.monte_carlo or inference.point or inference.midp or settings.distributions
-    if settings.exact or (implied and not exact):
+    if settings.exact or ((implied or inference.auto) and not exact):
         exact |= analyses
     named = settings.refclass
     level = classes.find(named, "--refclass") if isinstance(named, str) else None

@@ -41,7 +41,7 @@ def two_sample_table(
         lines += normal
     footnotes = correction_footnotes(test)
     found = _permuted(context, naming, test, prefix, suffix) if exact else None
-    column = found.p_values[1].column if found else f"{prefix}P2_{suffix}"
+    column = found.p_values[1].leading if found else f"{prefix}P2_{suffix}"
     context.sheet.lead_with(f"two-sided {naming.test}", column, found.outcome if found else None)
     if found and inference.two_sided != "mean":
         footnotes.append(RULES[inference.two_sided])

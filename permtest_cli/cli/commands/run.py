@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from permtest_cli.cli.options import (
+    auto_option,
     digits_option,
     input_options,
     layout_option,
@@ -33,6 +34,7 @@ from permtest_cli.cli.parameters import Command, option
     "--binary-arithmetic", is_flag=True, help="Add and subtract as SAS does, which can break ties."
 )
 @digits_option
+@auto_option
 @maxtime_option
 @resource_options
 @output_options

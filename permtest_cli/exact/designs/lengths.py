@@ -11,24 +11,32 @@ from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints, Whole
 # Any sum of lengths, and twice that, fits in int64.
 LONGEST_SUM = 2**60
 _MOST_ROUNDINGS = 64
+_SHORT_LATTICE = 2**16
+_MOST_MULTIPLES = 16.5
+# A slack of this many standard deviations merges distinct sums by about as much of a p-value.
+HARMLESS_SLACK = 1e-10
 
 
 class Scores(NamedTuple):
     """One score per tie group. Rational scores can give their numerators and denominators.
 
     `offsets`, if given, are the values less a constant, with more of their differences' digits.
+    `noise` is how far sums of two typed values may differ through their last digits alone, if
+    there is reason to think that they do.
     """
 
     values: Floats
     ratio: Callable[[], tuple[Whole, Whole | int]] | None = None
     offsets: Floats | None = None
+    noise: Callable[[], float] | None = None
 
 
 class Lengths(NamedTuple):
     """Scores, less a constant in each stratum, in multiples of `unit`.
 
     Sums that differ by at most `slack` are equal. Where rational scores had to be rounded,
-    `unrounded` holds their exact lengths; `blurred` says that the slack rivals their gaps.
+    `unrounded` holds their exact lengths. `blurred` says that the slack may merge enough distinct
+    sums to matter. `noise` is the slack at which sums would tie that only last digits part.
     """
 
     units: Ints
@@ -37,6 +45,7 @@ class Lengths(NamedTuple):
     rational: bool = True
     unrounded: Whole | None = None
     blurred: bool = False
+    noise: int = 0
 
 
 def lengths_of(scores: Scores, counts: Ints, starts: Ints | None) -> Lengths:
@@ -48,24 +57,39 @@ def lengths_of(scores: Scores, counts: Ints, starts: Ints | None) -> Lengths:
     divisor = int(np.gcd.reduce(units)) or 1
     units = units // divisor
     size = int(counts.sum())
-    reach = int(units.max(initial=0)) * size
-    if reach <= LONGEST_SUM:
-        return Lengths(units.astype(np.int64), divisor / denominator)
-    step = reach // LONGEST_SUM + 1
+    step = int(units.max(initial=0)) * size // (LONGEST_SUM + 1) + 1
+    unit, noise = divisor * step / denominator, scores.noise() if scores.noise else 0.0
+    forgiven = math.ceil(size * noise / unit) if noise else 0
+    if step == 1:
+        return Lengths(units.astype(np.int64), unit, noise=forgiven)
     units = units.astype(object)
-    rounded = ((units + step // 2) // step).astype(np.int64)
-    blurred = smallest_gap(units) < 1000 * size * step
-    return Lengths(rounded, divisor * step / denominator, size, True, units, blurred)
+    rounded, slack = _rounded(units, counts, starts, step)
+    blurred = _smallest_gap(units, starts) < 1000 * slack * step
+    return Lengths(rounded, unit, slack, True, units, blurred, forgiven and forgiven + slack)
 
 
-def smallest_gap(units: Whole) -> int:
-    distinct = np.unique(np.append(units, 0))
-    return int(np.diff(distinct).min()) if len(distinct) > 1 else 1
+def _rounded(units: Whole, counts: Ints, starts: Ints | None, step: int) -> tuple[Ints, int]:
+    """To multiples of `step`, with the slack. A stratum that has a short lattice keeps it."""
+    lattice = np.ones(len(units), object)
+    if starts is not None and len(starts) > 1:
+        own = np.maximum(np.gcd.reduceat(units, starts), 1)
+        own[np.maximum.reduceat(units, starts) > own * _SHORT_LATTICE] = 1
+        lattice = np.repeat(own, np.diff(starts, append=len(units)))
+    multiples = np.where(lattice > step, units // lattice, 1)
+    rounded = (np.where(lattice > step, lattice, units) + step // 2) // step * multiples
+    return rounded.astype(np.int64), int(np.maximum(multiples, 1) @ counts)
 
 
-def real_slack(size: int, magnitude: float, unit: float) -> int:
-    """The tolerance for a sum of `size` rounded terms whose sizes add up to `magnitude`."""
-    return size + int(min(size + 4, _MOST_ROUNDINGS) * EPS * magnitude / unit)
+def _smallest_gap(units: Whole, starts: Ints | None) -> int:
+    """Between the scores of one stratum."""
+    strata = [units] if starts is None else np.split(units, starts[1:])
+    gaps = [np.diff(np.unique(np.append(each, 0))) for each in strata]
+    return min((int(each.min()) for each in gaps if len(each)), default=1)
+
+
+def real_slack(terms: int, magnitude: float, unit: float) -> int:
+    """The tolerance for a sum of this many rounded terms, whose sizes add up to `magnitude`."""
+    return terms + int(_MOST_ROUNDINGS * EPS * magnitude / unit)
 
 
 def real_unit(reach: float) -> float:
@@ -74,10 +98,23 @@ def real_unit(reach: float) -> float:
 
 
 def _from_reals(values: Floats, counts: Ints, starts: Ints | None) -> Lengths:
-    size = int(counts.sum())
-    unit = real_unit(2 * size * float(np.abs(values).max(initial=0)))
+    size, largest = int(counts.sum()), float(np.abs(values).max(initial=0))
+    offsets = _from_least(values, starts)
+    if (spacing := _spacing(offsets, _MOST_ROUNDINGS * EPS * largest)) is not None:
+        return Lengths(np.rint(offsets / spacing).astype(np.int64), spacing)
+    unit = real_unit(2 * size * largest)
     units = _from_least(np.rint(values / unit).astype(np.int64), starts)
     return Lengths(units, unit, real_slack(size, float(np.abs(values) @ counts), unit), False)
+
+
+def _spacing(offsets: Floats, tolerance: float) -> float | None:
+    """The step of which all these are small multiples, as any two distinct scores are."""
+    apart = offsets[offsets > tolerance]
+    if not len(apart) or apart.max() > _MOST_MULTIPLES * apart.min():
+        return None
+    spacing = float(apart.max() / np.rint(apart.max() / apart.min()))
+    is_even = np.abs(offsets - np.rint(offsets / spacing) * spacing).max() <= tolerance
+    return spacing if is_even and spacing > 1e9 * tolerance else None
 
 
 def _from_least(units: Whole, starts: Ints | None) -> Whole:

@@ -9,11 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from permtest_cli.exact.designs.lengths import Lengths, Scores, lengths_of
+from permtest_cli.exact.designs.lengths import (
+    HARMLESS_SLACK,
+    LONGEST_SUM,
+    Lengths,
+    Scores,
+    lengths_of,
+    real_slack,
+)
 from permtest_cli.exact.numerics.arrays import Ints, Whole, merged
 from permtest_cli.exact.numerics.binomial import log_choose
 
 LOG_FEW_TABLES = 10.0  # so few arrangements are quickly tallied in Python integers
+_NEVER_BLURRED = 1000
 ONE_STRATUM = np.zeros(1, np.int64)
 
 
@@ -101,6 +109,7 @@ class Linear:
 
     The statistic itself differs from `unit` times the sum by a constant. `unrounded` is the same
     design in Python integers, where rounding to int64 is `blurred` or easily done without.
+    `noise` is as in `Lengths`.
     """
 
     strata: Sequence[Stratum]
@@ -109,6 +118,7 @@ class Linear:
     slack: int = 0
     unrounded: "Linear | None" = None
     blurred: bool = False
+    noise: int = 0
 
     @cached_property
     def key(self) -> Hashable:
@@ -177,7 +187,22 @@ def _linear(lengths: Lengths, counts: Ints, chosen: Ints, starts: Ints | None) -
     few = lengths.unrounded is not None and sum(each.log_tables for each in strata) < LOG_FEW_TABLES
     if lengths.unrounded is not None and (few or lengths.blurred):
         unrounded = _linear(Lengths(lengths.unrounded, 0.0), counts, chosen, starts)
-    return Linear(strata, observed, lengths.unit, lengths.slack, unrounded, lengths.blurred)
+    design = Linear(
+        strata, observed, lengths.unit, lengths.slack, unrounded, lengths.blurred, lengths.noise
+    )
+    return design if lengths.rational else _with_least_slack(design, int(counts.sum()))
+
+
+def _with_least_slack(design: Linear, size: int) -> Linear:
+    """Only the scores that are drawn add their rounding to a sum, and as much again to the mean."""
+    drawn = sum(each.size if each.drawn is None else each.drawn for each in design.strata)
+    if 4 * drawn < size:
+        largest = drawn * LONGEST_SUM / (2 * size)
+        design = replace(design, slack=min(design.slack, real_slack(2 * drawn, 2 * largest, 1.0)))
+    is_blurred = size > _NEVER_BLURRED and design.slack > HARMLESS_SLACK * math.sqrt(
+        design.variance
+    )
+    return replace(design, blurred=is_blurred)
 
 
 # The sum that is as extreme as the observed one, on the other side of the mean.

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from permtest_cli.exact.designs.lengths import Scores, lengths_of
+from permtest_cli.exact.designs.lengths import HARMLESS_SLACK, Scores, lengths_of
 from permtest_cli.exact.designs.linear import LOG_FEW_TABLES, ONE_STRATUM
 from permtest_cli.exact.numerics.arrays import Floats, Ints, Whole, exact_dot, merged
 
@@ -17,7 +17,7 @@ class OneWay:
     """The one-way statistic: the sum over classes of weight times squared sum of lengths.
 
     Lengths ascend and are centred near zero. `sizes` ascend too, and `sums` are as observed.
-    `unrounded` and `blurred` are as for a sum of scores.
+    `unrounded`, `blurred` and `noise` are as for a sum of scores.
     """
 
     lengths: Whole
@@ -27,6 +27,7 @@ class OneWay:
     slack: int = 0
     unrounded: "OneWay | None" = None
     blurred: bool = False
+    noise: int = 0
 
     @cached_property
     def weights(self) -> list[int]:
@@ -40,6 +41,12 @@ class OneWay:
     @cached_property
     def squares(self) -> int:
         return exact_dot(self.lengths.astype(object) ** 2, self.counts)
+
+    @cached_property
+    def variance(self) -> float:
+        """Of the lengths, with the divisor that makes the statistic a chi-square."""
+        size = sum(self.sizes)
+        return (self.squares * size - sum(self.sums) ** 2) / size / (size - 1)
 
     @cached_property
     def is_whole(self) -> bool:
@@ -68,11 +75,28 @@ class OneWay:
     def key(self) -> Hashable:
         return self.lengths.tobytes(), self.counts.tobytes(), self.sizes
 
+    def on_grid(self, shift: float) -> tuple["OneWay", int, float]:
+        """With lengths in multiples of a grid, that grid, and how far the rounding moves a radius.
+
+        A radius is the root of the sum of squares between classes. It moves by `shift` at most.
+        """
+        size = sum(self.sizes)
+        grid = max(int(shift * math.sqrt(12 / size)), 1)
+        while True:
+            steps = (self.lengths + grid // 2) // grid
+            errors = (self.lengths - steps * grid).astype(float)
+            errors -= errors @ self.counts / size
+            moved = math.sqrt(errors**2 @ self.counts) * (1 + 1e-9) + self.slack
+            if moved <= shift or grid == 1:
+                break
+            grid = max(int(grid * 0.9), 1)
+        sums = (0,) * (len(self.sizes) - 1) + (int(steps @ self.counts),)
+        return OneWay(*merged(steps, self.counts), self.sizes, sums), grid, moved
+
     def chi_square(self, statistic: Floats) -> Floats:
         size, total = sum(self.sizes), sum(self.sums)
         between = statistic * (self.scale / math.lcm(*self.sizes)) - total**2 / size
-        spread = (self.squares * size - total**2) / size / (size - 1)
-        return np.maximum(between, 0) / (spread or 1.0)
+        return np.maximum(between, 0) / (self.variance or 1.0)
 
 
 def k_samples(scores: Scores, table: Ints) -> OneWay:
@@ -80,8 +104,13 @@ def k_samples(scores: Scores, table: Ints) -> OneWay:
     table = table[table.sum(axis=1).argsort(kind="stable")]
     counts = table.sum(axis=0)
     lengths = lengths_of(scores, counts, ONE_STRATUM)
-    design = _centred(lengths.units, table, lengths.slack)
-    if not lengths.rational or design.is_whole:
+    design = replace(_centred(lengths.units, table, lengths.slack), noise=lengths.noise)
+    if not lengths.rational:
+        spread = math.sqrt(design.variance * design.sizes[0])
+        return replace(
+            design, blurred=sum(design.sizes) > 1000 and design.slack > HARMLESS_SLACK * spread
+        )
+    if design.is_whole:
         return design
     low, high = design.band
     gap = int(np.diff(design.lengths).min())

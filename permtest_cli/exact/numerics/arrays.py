@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Complex = NDArray[np.complex128]
 Ints = NDArray[np.int64]
 Whole = NDArray[Any]  # int64, or Python integers where those would overflow
 
@@ -68,3 +69,24 @@ def fft_length(least: int) -> int:
 def fft_rounding(length: int) -> float:
     """The relative error of an FFT, at most: docs/algorithms.md#arithmetic."""
     return 4 * EPS * math.log2(2 * length)
+
+
+def whole_power(base: NDArray[Any], exponent: int) -> NDArray[Any]:
+    """By squaring, which for complex numbers is quicker and closer than NumPy's logarithms."""
+    result = base
+    for bit in f"{exponent:b}"[1:]:
+        result = result * result * base if bit == "1" else result * result
+    return result
+
+
+def angles(frequencies: Ints, steps: Ints | int, period: int, extra: Ints | int = 0) -> Floats:
+    """2 pi (frequency * step + extra) / period in [-pi, pi], reduced in exact arithmetic."""
+    half = period // 2
+    if int(np.max(frequencies)) * int(np.max(np.abs(steps))) < 2**62:
+        turns = (frequencies * steps + (extra + half)) % period - half
+    else:
+        # The product wraps around in int64, but the remainder is small, and so comes out right.
+        whole = np.rint((frequencies / period) * steps).astype(np.int64)
+        turns = (frequencies * steps - whole * period + (extra + half)) % period - half
+    radians: Floats = turns * (2 * math.pi / period)
+    return radians

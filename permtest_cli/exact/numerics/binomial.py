@@ -5,6 +5,7 @@ form of Loader (2000), Fast and accurate computation of binomial probabilities.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,3 +69,11 @@ def _stirling_error(n: Floats) -> Floats:
 def _deviance(x: Floats, mean: Floats) -> Floats:
     excess = x - mean
     return x * np.log1p(excess / mean) - excess
+
+
+def log_chance_of_sizes(sizes: Sequence[int]) -> float:
+    """That independent assignment, in proportion to these sizes, gives every class its size."""
+    left = np.cumsum(sizes[::-1])[::-1].tolist()
+    return sum(
+        float(log_binomial(n, rest, n / rest)) for n, rest in zip(sizes[:-1], left, strict=False)
+    )

@@ -264,10 +264,10 @@ def path_network(design: PathSum, budget: Budget) -> Measured:
             parts.append(design.term(index, before[arcs], taken[arcs]))
         return np.concatenate(parts)
 
-    return in_whole_units(shape.network(terms), np.array(design.terms()), int(design.counts.sum()))
+    return in_whole_units(shape.network(terms), np.array(design.terms()))
 
 
-def in_whole_units(network: Network, observed: Floats, size: int) -> Measured:
+def in_whole_units(network: Network, observed: Floats) -> Measured:
     """Turn a network's real, non-negative lengths, and those of the observed path, into int64."""
     real = network.length.astype(float)
     longest = float(np.maximum.reduceat(real, network.first_arc[network.layers[1:-1]]).sum())
@@ -275,6 +275,6 @@ def in_whole_units(network: Network, observed: Floats, size: int) -> Measured:
         unit, slack = float(np.gcd.reduce(real.astype(np.int64)) or 1), 0
     else:
         unit = real_unit(longest)
-        slack = real_slack(size, float(observed.sum()), unit)
+        slack = real_slack(network.stages, float(observed.sum()), unit)
     length, path = (np.rint(terms / unit).astype(np.int64) for terms in (real, observed))
     return Measured(replace(network, length=length), int(path.sum()), unit, slack)

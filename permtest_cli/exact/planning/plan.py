@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol, TypeVar
 P_contra = TypeVar("P_contra", contravariant=True)
 
 SMALLEST_TAIL = 1e-300
+NEGLIGIBLE_TAIL = 1e-10  # below this, a bounded p-value may have the lower limit 0
 WIDTH = 1e-3  # of a bounded p-value's limits, relative to the lower
 
 
@@ -16,7 +17,8 @@ class Tail(NamedTuple):
     """P(S > high) and P(low <= S <= high), for a band that stands for one value of S.
 
     `error` bounds what the solver may have wrong in their sum, `at_error` of `at` alone. With
-    `doubt`, the sum is only known to lie between `beyond` and `beyond + doubt`.
+    `doubt`, the truth may exceed their sum by that much. Then `at` is either within `WIDTH` of
+    itself or 0, and if it is 0 and a point was asked for, P(S > high) is between the same limits.
     """
 
     beyond: float
@@ -65,10 +67,15 @@ class Plan(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """An offer to make plans, where planning itself takes `seconds`."""
+    """An offer to make plans, where planning itself takes `seconds`.
+
+    It is not worth making before plans of `after` seconds have been tried.
+    """
 
     seconds: float
-    plans: Callable[[], Iterable[Plan]]
+    plans: Callable[[], Iterable[Plan | Survey]]
+    kind: Kind = Kind.EXACT
+    after: float = 0.0
 
 
 class Solver(Protocol[P_contra]):

@@ -4,22 +4,16 @@ The choice depends on the problem and on --max-memory, never on the clock or the
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TypeVar
 
-from permtest_cli.exact.budget import (
-    HOUR,
-    MemoryLimitError,
-    TooLargeError,
-    WorkError,
-    too_much_work,
-)
+from permtest_cli.exact.budget import MemoryLimitError, TooLargeError, WorkError, too_much_work
 from permtest_cli.exact.planning.plan import Kind, Plan, Solver, Survey, Tail
 from permtest_cli.exact.planning.problems import Problem, SumProblem
 
 P = TypeVar("P", bound=Problem)
 
-# An exact value is worth this many seconds more than a bounded one.
-PATIENCE = 40.0
+_LONGEST_SURVEY = 40.0
 # A survey only leads to plans, which seldom take less than twice as long again.
 _SURVEY_HANDICAP = 3
 # A gamble usually fails, so it may waste only a fiftieth of the time of the best sure plan.
@@ -29,22 +23,23 @@ _GAMBLE_HANDICAP = 50
 def solve(problem: P, solvers: Sequence[Solver[P]]) -> Tail:
     """Try the offers from the cheapest up, until one gives a tail that is accurate enough."""
     waiting: list[Plan | Survey] = []
-    refusals = _Refusals()
+    refusals, rank = _Refusals(), partial(_rank, problem.patience)
     for solver in solvers:
         with refusals:
             for offer in solver.plans(problem):
-                if isinstance(offer, Survey) or _rank(offer) > 0:
+                if isinstance(offer, Survey) or rank(offer) > 0:
                     waiting.append(offer)
                 else:
                     return carry_out(offer, problem)
     while waiting:
-        waiting.sort(key=_rank)
+        waiting.sort(key=rank)
         offer = waiting.pop(0)
         with refusals:
             if isinstance(offer, Plan):
                 return carry_out(offer, problem)
-            if offer.seconds > PATIENCE:
+            if offer.seconds > _LONGEST_SURVEY:
                 raise too_much_work()
+            problem.budget.commit(offer.seconds)
             waiting += offer.plans()
     raise refusals.reason
 
@@ -60,18 +55,17 @@ def sum_tail(problem: SumProblem, solvers: Sequence[Solver[SumProblem]]) -> Tail
     return problem.budget.resources.remember(key, lambda: solve(problem, solvers), lambda _: size)
 
 
-def _rank(offer: Plan | Survey) -> float:
+def _rank(patience: float, offer: Plan | Survey) -> float:
+    waited = patience if offer.kind is Kind.BOUNDED else 0
     if isinstance(offer, Survey):
-        return min(_SURVEY_HANDICAP * offer.seconds, PATIENCE)
+        return waited + offer.after + min(_SURVEY_HANDICAP * offer.seconds, patience)
     if offer.kind is Kind.GAMBLE:
         return _GAMBLE_HANDICAP * offer.seconds
-    return offer.seconds + (PATIENCE if offer.kind is Kind.BOUNDED else 0)
+    return offer.seconds + waited
 
 
 def carry_out(plan: Plan, problem: Problem) -> Tail:
-    if plan.seconds > HOUR:
-        raise too_much_work()
-    problem.budget.claim(plan.memory)
+    problem.budget.commit(plan.seconds, plan.memory)
     tail = plan.run()
     if not problem.accuracy.accepts(tail):
         raise TooLargeError("no algorithm could prove nine digits of it")

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 from permtest_cli.exact.budget import HOUR, Budget
 from permtest_cli.exact.designs.barrier import Barrier
@@ -38,6 +39,7 @@ _LAYOUT_MARGIN = 100
 class Problem:
     budget: Budget
     accuracy: Accuracy = Accuracy()  # noqa: RUF009
+    patience: ClassVar[float] = 10.0  # an exact value is worth this many seconds more than bounds
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -152,6 +154,7 @@ class SumProblem(PathProblem):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OneWayProblem(Problem):
     design: OneWay
+    patience: ClassVar[float] = 1.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -15,6 +15,7 @@ from permtest_cli.exact.budget import Budget, TooLargeError
 from permtest_cli.exact.designs.linear import Linear
 from permtest_cli.exact.designs.one_way import OneWay
 from permtest_cli.exact.numerics.atoms import Atoms
+from permtest_cli.exact.numerics.binomial import log_choose
 from permtest_cli.exact.planning.plan import Plan, Tail, at_once
 from permtest_cli.exact.planning.problems import OneWayProblem
 
@@ -70,7 +71,8 @@ def tally_sums(design: Linear, budget: Budget) -> Atoms:
 
 def tally_one_way(design: OneWay, budget: Budget) -> Atoms:
     meter, classes = _Meter(budget), len(design.sizes)
-    if sum(design.sizes) > 10_000:
+    tables = sum(log_choose(count + classes - 1, classes - 1) for count in design.counts.tolist())
+    if sum(design.sizes) > 10_000 or (tables > 60 and design.sizes[-2] > 12):
         raise unresolved()
     states = Counter({tuple((size, size, 0) for size in design.sizes): 1})
     for length in design.lengths.repeat(design.counts).tolist():

@@ -32,7 +32,42 @@ def plans(problem: BarrierProblem) -> Iterator[Plan]:
     width = min(drawn, spread, 2 * level / size + 2 if design.side == "both" else spread)
     products = width * float(np.minimum(design.counts + 1, spread).sum())
     seconds = len(design.counts) * _SECONDS_PER_GROUP + products * _SECONDS_PER_PRODUCT
-    yield Plan(seconds, 0, lambda: _first_crossings(design, level, problem.budget))
+
+    def run() -> Tail:
+        tail = _first_crossings(design, level, problem.budget)
+        if not problem.accuracy.point:
+            return tail
+        at = _touching(design, level, problem.budget)
+        return tail._replace(
+            beyond=tail.beyond - at, at=at, at_error=at * tail.error / (tail.beyond or 1)
+        )
+
+    yield Plan(seconds * (3 if problem.accuracy.point else 1), 0, run)
+
+
+def _touching(design: Barrier, level: int, budget: Budget) -> float:
+    """P(largest gap = level), as the sum over paths that touch the barrier and never pass it."""
+    size, drawn = int(design.counts.sum()), int(design.chosen.sum())
+    steps = {
+        count: _binomial_cells(count, drawn / size) for count in np.unique(design.counts).tolist()
+    }
+    start, through, below, touched = 0, 0, np.ones(1), np.zeros(1)
+    for count in design.counts.tolist():
+        budget.poll(through / size)
+        offset, step = steps[count]
+        start, through = start + offset, through + count
+        below, touched = _convolved(below, step, budget), _convolved(touched, step, budget)
+        first = np.arange(start, start + len(below))
+        gaps = design.gap(through, first)
+        touched += below * (gaps == level)
+        below *= gaps < level
+        is_on_a_path = (first <= drawn) & (first >= drawn - (size - through))
+        (kept,) = (is_on_a_path & (gaps <= level) & (below + touched > _FAINT)).nonzero()
+        if not len(kept):
+            return 0.0
+        ends = slice(kept[0], kept[-1] + 1)
+        start, below, touched = start + int(kept[0]), below[ends], touched[ends]
+    return float(touched[0]) / math.exp(float(log_binomial(drawn, size, drawn / size)))
 
 
 def _first_crossings(design: Barrier, level: int, budget: Budget) -> Tail:
@@ -96,8 +131,10 @@ def gap_distribution(design: Barrier, budget: Budget, seconds: float, step: int 
         budget.claim(32 * len(ends) * len(nodes))
         levels = np.unique(np.append(design.gap(ends[:, None], nodes), 0))
         levels = levels[levels <= drawn * (size - drawn)]
+    # A picture cannot show the paths that stray farther from the diagonal.
+    reach = drawn if step == 1 else int(2.5 * math.sqrt(drawn) + 10)
     cells = len(levels) * len(nodes)
-    if size * cells * 3e-9 > seconds:
+    if size * len(levels) * min(len(nodes), 2 * reach) * 3e-9 > seconds:
         raise too_much_work()
     budget.claim(40 * cells)
     mass = np.zeros((len(nodes), len(levels)))
@@ -105,18 +142,19 @@ def gap_distribution(design: Barrier, budget: Budget, seconds: float, step: int 
     closes = set(ends.tolist())
     for through in range(1, size + 1):
         budget.poll(through / size)
-        live = mass[: through + 1]
-        into_first = np.minimum((drawn - nodes[: len(live), None]) / (size - through + 1), 1.0)
+        centre = through * drawn // size
+        span = slice(max(centre - reach, 0), min(centre + reach, through) + 1)
+        live, first = mass[span], nodes[span]
+        into_first = np.minimum((drawn - first[:, None]) / (size - through + 1), 1.0)
         moved = live * into_first
         live *= 1 - into_first
         live[1:] += moved[:-1]
         if through in closes:
-            gaps = design.gap(through, nodes[: len(live)])
+            gaps = design.gap(through, first)
             reached = levels.searchsorted(gaps, "right") - 1
-            lower = np.arange(len(levels)) < reached[:, None]
-            raised = (live * lower).sum(axis=1)
-            live[lower] = 0
-            live[nodes[: len(live)], reached] += raised
+            raised = live * (np.arange(len(levels)) < reached[:, None])
+            live -= raised
+            live[first - span.start, reached] += raised.sum(axis=1)
     attained = mass[-1] > 0
     return Atoms(levels[attained], mass[-1][attained])
 

@@ -29,9 +29,22 @@ def for_paths() -> Sequence[Solver[PathProblem]]:
 
 
 def for_one_way() -> Sequence[Solver[OneWayProblem]]:
-    from permtest_cli.exact.solvers.one_way import boxes, by_class, state_lists
+    from permtest_cli.exact.solvers.one_way import (
+        boxes,
+        by_class,
+        hoeffding,
+        inversion,
+        state_lists,
+    )
 
-    return boxes, by_class, state_lists
+    return boxes, by_class, state_lists, inversion, hoeffding
+
+
+def for_one_way_digits() -> Sequence[Solver[OneWayProblem]]:
+    """Those that do not depend on doubles to tell the statistic's values apart."""
+    from permtest_cli.exact.solvers.one_way import hoeffding, inversion
+
+    return inversion, hoeffding
 
 
 def for_barriers() -> Sequence[Solver[BarrierProblem]]:

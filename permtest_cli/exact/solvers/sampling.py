@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from permtest_cli.exact.budget import HOUR, Budget, too_much_work
+from permtest_cli.exact.budget import Budget
 from permtest_cli.exact.designs import Design
 from permtest_cli.exact.designs.barrier import Barrier
 from permtest_cli.exact.designs.linear import Linear, Stratum
@@ -24,8 +24,17 @@ from permtest_cli.exact.numerics.binomial import log_binomial
 _CHUNK = 2**15
 _SMALL_GROUP = 10  # up to here, dealing one by one beats a hypergeometric draw
 _MOST_BLOCKS = 300
+_SECONDS_PER_DRAW = 2e-9
 
 Sampler = Callable[[Generator, int], NDArray[Any]]
+
+
+def seconds_per_sample(design: Design) -> float:
+    groups = design.strata if isinstance(design, Linear) else [design]
+    steps = sum(int(np.minimum(each.counts, 2 * _SMALL_GROUP).sum()) for each in groups)
+    if isinstance(design, OneWay):
+        return steps * (len(design.sizes) + 2) * _SECONDS_PER_DRAW
+    return steps * _SECONDS_PER_DRAW * (1 if isinstance(design, Linear) else 6)
 
 
 def count_hits(
@@ -36,11 +45,8 @@ def count_hits(
     budget: Budget,
 ) -> list[int]:
     """Add up `tally` of the sampled statistics over all chunks."""
-    groups = design.strata if isinstance(design, Linear) else [design]
-    steps = sum(int(np.minimum(each.counts, _SMALL_GROUP).sum()) for each in groups)
     classes = len(design.sizes) if isinstance(design, OneWay) else 1
-    if steps * classes * (samples + 1000) * 2e-9 > HOUR:
-        raise too_much_work()
+    budget.commit(seconds_per_sample(design) * (samples + 1000))
     chunk = max(_CHUNK // max(classes // 4, 1), 64)
     each = chunk * (100 + 24 * classes)
     budget.claim(each)

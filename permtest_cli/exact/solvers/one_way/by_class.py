@@ -31,7 +31,9 @@ def plans(problem: OneWayProblem) -> Iterator[Plan]:
 
     def run() -> Tail:
         network, low, high = class_network(design, budget)
-        paths = NetworkProblem(network=network, low=low, high=high, budget=budget)
+        paths = NetworkProblem(
+            network=network, low=low, high=high, budget=budget, accuracy=problem.accuracy
+        )
         return solve(paths, (chernoff, shift, split, enclosure))
 
     if arcs <= _MOST_ARCS and math.prod((design.counts + 1).tolist()) <= 2**62:

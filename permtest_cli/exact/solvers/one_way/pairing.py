@@ -31,7 +31,7 @@ def pair_up(
     if not len(ahead.chance):
         return 0.0, 0.0
     sizes, nodes = np.array(design.sizes), by_counts(behind.counts)
-    completions, tasks, seconds = _completions(behind, nodes, between), [], 0.0
+    completions, tasks, seconds = _completions(design, behind, nodes, between), [], 0.0
     partners = {counts: len(members) for counts, members in nodes}
     for counts, members in by_counts(ahead.counts):
         room = sizes - counts
@@ -45,10 +45,9 @@ def pair_up(
 
     def pairs(index: int) -> tuple[float, float]:
         members, room = tasks[index]
-        sums, chance = completions(room)
-        return _tally(
-            design, ahead.take(members), sums, chance, lambda: budget.poll(index / len(tasks))
-        )
+        first = ahead.take(members)
+        first = first._replace(sums=first.sums + room[:, None] * (between or 0))
+        return _tally(design, first, *completions(room), lambda: budget.poll(index / len(tasks)))
 
     longest = max(partners.values()) if between is None else len(behind.chance)
     each = 24 * _PAIRS + 60 * len(sizes) * (longest + max((len(a) for a, _ in tasks), default=0))
@@ -61,49 +60,47 @@ def pair_up(
 
 
 def _completions(
-    behind: States, nodes: list[tuple[tuple[int, ...], Ints]], between: int | None
-) -> Callable[[Ints], tuple[Ints, Floats]]:
-    """Given the room left in each class: what the rest can add to the sums, and how likely."""
+    design: OneWay, behind: States, nodes: list[tuple[tuple[int, ...], Ints]], between: int | None
+) -> Callable[[Ints], tuple[Floats, Floats]]:
+    """Given the room left in each class: the factors of what can complete it, and how likely.
+
+    All of the room counts as filled with the length `between`, so these sums are less that.
+    """
     given, members_of = behind.chance.copy(), dict(nodes)
     node = np.zeros(len(given), np.int64)
     for index, (_, members) in enumerate(nodes):
         given[members] /= given[members].sum()
         node[members] = index
     counts = np.array(list(members_of)).T
+    y = (behind.sums - behind.counts.astype(np.int64) * (between or 0)).T.astype(float)
+    factors = np.column_stack([y, np.ones(len(y)), y * y @ design.float_weights])
 
-    def matching(room: Ints) -> tuple[Ints, Floats]:
+    def matching(room: Ints) -> tuple[Floats, Floats]:
         members = members_of[tuple(room.tolist())]
-        return behind.sums[:, members], given[members]
+        return factors.take(members, axis=0), given[members]
 
-    def fitting(room: Ints) -> tuple[Ints, Floats]:
+    def fitting(room: Ints) -> tuple[Floats, Floats]:
         fits, dealt = (room[:, None] - counts).min(axis=0) >= 0, int(counts[:, 0].sum())
         share = (dealt + 0.5) / (int(room.sum()) + 1)
         hypergeometric = np.zeros(len(fits))
         logs = log_binomial(counts[:, fits], room[:, None], share).sum(axis=0)
         hypergeometric[fits] = np.exp(logs - log_binomial(dealt, room.sum(), share))
-        (members,) = fits[node].nonzero()
-        left_over = room[:, None] - behind.counts[:, members]
-        return behind.sums[:, members] + left_over * (between or 0), (given * hypergeometric[node])[
-            members
-        ]
+        (members,) = fits.take(node).nonzero()
+        return factors.take(members, axis=0), (given * hypergeometric.take(node)).take(members)
 
     return matching if between is None else fitting
 
 
 def _tally(
-    design: OneWay, first: States, sums: Ints, given: Floats, poll: Callable[[], None]
+    design: OneWay, first: States, right: Floats, given: Floats, poll: Callable[[], None]
 ) -> tuple[float, float]:
     (low, high), weights = design.band, design.float_weights[:, None]
-    x, y = first.sums.astype(float), sums.astype(float)
+    x = first.sums.astype(float)
     left = np.vstack([2 * weights * x, (weights * x * x).sum(axis=0), np.ones(x.shape[1])]).T.copy()
-    right = np.vstack([y, np.ones(y.shape[1]), (weights * y * y).sum(axis=0)])
     beyond, at = [], []
     for column in range(0, len(given), _COLUMNS):
         poll()
-        block, likely = (
-            right[:, column : column + _COLUMNS].copy(),
-            given[column : column + _COLUMNS],
-        )
+        block, likely = right[column : column + _COLUMNS].T, given[column : column + _COLUMNS]
         rows = _PAIRS // len(likely)
         for row in range(0, len(left), rows):
             statistic, chance = left[row : row + rows] @ block, first.chance[row : row + rows]

@@ -55,7 +55,11 @@ def plans(problem: OneWayProblem) -> Iterator[Plan]:
     lists = Lists(problem.design, problem.budget)
     if route := lists.route():
         saving = _USUAL_SAVING if route.seconds < HOUR else _GREATEST_SAVING
-        yield Plan(route.seconds / saving, route.memory, lambda: lists.tail(route, HOUR))
+        yield Plan(
+            route.seconds / saving,
+            route.memory,
+            lambda: lists.tail(route, problem.budget.most_seconds),
+        )
         yield Plan(_GAMBLE_SECONDS, 0, lambda: lists.tail(route, _GAMBLE_SECONDS), Kind.GAMBLE)
 
 

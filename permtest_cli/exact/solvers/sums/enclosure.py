@@ -12,13 +12,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from permtest_cli.exact.budget import MemoryLimitError, TooLargeError, WorkError
 from permtest_cli.exact.designs.linear import Linear, Stratum, extreme_sums
 from permtest_cli.exact.numerics.arrays import LOG_USELESS, Ints, merged
 from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.corridor import Focus
 from permtest_cli.exact.planning.plan import WIDTH, Accuracy, Kind, Plan, Solver, Tail
-from permtest_cli.exact.planning.planner import PATIENCE, solve, sum_tail
+from permtest_cli.exact.planning.planner import solve, sum_tail
 from permtest_cli.exact.planning.problems import NetworkProblem, PathProblem, SumProblem
 from permtest_cli.exact.solvers.sums import (
     chernoff,
@@ -33,6 +35,8 @@ from permtest_cli.exact.solvers.sums.parts import Part, parts_tail
 
 _AIM = 0.85 * WIDTH
 _ATTEMPTS = 4
+_BINS = 64
+_LAST_TRY = 1.0
 _UNLIKELY = 1e-9  # the Q-probability that rounding errors fail to cancel as far as assumed
 
 # An interval of 0.1% needs only five digits from the solvers on the grid.
@@ -66,9 +70,9 @@ def plans(problem: PathProblem) -> Iterator[Plan]:
             return _enclosure(problem)
         except TooCoarseError:
             # Then few paths reach the tail, and Split may be able to list them.
-            if problem.fits_lists and problem.survey_seconds <= PATIENCE:
+            if problem.fits_lists and problem.survey_seconds <= _LAST_TRY:
                 with suppress(WorkError, MemoryLimitError):
-                    return split.gamble(problem, PATIENCE).run()
+                    return split.gamble(problem, _LAST_TRY).run()
             raise
 
     if problem.accuracy.bounded:
@@ -170,15 +174,31 @@ def _round_scores(problem: SumProblem, grid: int) -> Rounded:
 def _round_parts(problem: SumProblem, parts: Sequence[Part], grid: int) -> Rounded:
     """Rounding whole strata's sums leaves far fewer errors to add up than rounding scores."""
     theta = problem.tilt.theta * grid
-    least, most, coarse = 0, 0, []
+    slopes = np.outer([-1, 1], np.geomspace(1, 30, 8) / grid)
+    least, most, coarse = 0.0, 0.0, []
+    log_moments, log_bound = np.zeros_like(slopes), -problem.tilt.theta * problem.low
     for part in parts:
         steps, errors = to_grid(part.atoms.values, grid)
         least, most = least + int(errors.min()), most + int(errors.max())
+        tilted = part.tilted(problem.tilt.theta)
+        log_bound += tilted.log_scale + problem.tilt.theta * tilted.anchor
+        # Each error is taken at the far edge of its bin.
+        chances = np.bincount(
+            ((errors / grid + 0.5) * _BINS).astype(np.intp).clip(0, _BINS - 1), tilted.q, _BINS
+        )
+        edges = ((np.add.outer([-0.01, 1.01], np.arange(_BINS))) / _BINS - 0.5) * grid
+        log_moments += np.log(np.exp(slopes[:, :, None] * edges[:, None, :]) @ chances)
         # Moving a value within one cell changes its weight under Q by this factor at most.
         error = part.error * math.exp(min(theta, LOG_USELESS))
         coarse.append(Part(Atoms(*merged(steps, part.atoms.mass)), error, error, part.rounding))
+    below, above = (log_moments - math.log(_UNLIKELY)) / slopes
+    log_bound += problem.tilt.theta * (most - least + grid) + 1
+    lost = 2 * _UNLIKELY * math.exp(min(log_bound, LOG_USELESS))
+    likely = max(least, float(below.max())), min(most, float(above.min()))
     return Rounded(
-        least, most, 0.0, lambda low, high: parts_tail(coarse, theta, low, high, problem.budget)
+        *likely,
+        0.0 if likely == (least, most) else lost,
+        lambda low, high: parts_tail(coarse, theta, low, high, problem.budget),
     )
 
 

@@ -13,6 +13,7 @@ from permtest_cli.exact.numerics.arrays import (
     EPS,
     LOG_USELESS,
     RUNNING_SUM_ROUNDING,
+    Complex,
     Floats,
     Ints,
     fft_length,
@@ -21,7 +22,7 @@ from permtest_cli.exact.numerics.arrays import (
 from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.plan import Tail
 from permtest_cli.exact.solvers.sums.sorted_lists import Sums, join
-from permtest_cli.exact.solvers.sums.spectrum import Complex, denoise
+from permtest_cli.exact.solvers.sums.spectrum import denoise
 
 LONGEST_PART = 2**23
 BYTES_PER_CELL = 64

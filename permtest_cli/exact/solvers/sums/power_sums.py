@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permtest_cli.exact.budget import Budget
-from permtest_cli.exact.numerics.arrays import EPS, Floats, fft_length, fft_rounding
+from permtest_cli.exact.numerics.arrays import EPS, Complex, Floats, fft_length, fft_rounding
 from permtest_cli.exact.numerics.binomial import log_binomial
 from permtest_cli.exact.planning.plan import Plan
 from permtest_cli.exact.planning.problems import SumProblem
 from permtest_cli.exact.planning.tilt import TiltedStratum
-from permtest_cli.exact.solvers.sums.spectrum import Complex, Spectrum, SpectrumPlan, tail_plans
+from permtest_cli.exact.solvers.sums.spectrum import Spectrum, SpectrumPlan, tail_plans
 
 _MOST_DRAWN = 150
 _MOST_CANCELLATION = 300.0

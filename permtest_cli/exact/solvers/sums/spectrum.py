@@ -5,16 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from permtest_cli.exact.budget import Budget
-from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints, fft_rounding
+from permtest_cli.exact.numerics.arrays import EPS, Complex, Floats, Ints, angles, fft_rounding
 from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.plan import Plan, Tail
 from permtest_cli.exact.planning.problems import SumProblem
 from permtest_cli.exact.planning.tilt import TiltedStratum
-
-Complex = NDArray[np.complex128]
 
 
 class Spectrum(NamedTuple):
@@ -108,16 +105,3 @@ def denoise(cells: Floats) -> Removed:
     total = float(np.abs(cells[faint]).sum())
     cells[faint] = 0
     return Removed(total, threshold)
-
-
-def angles(frequencies: Ints, steps: Ints | int, period: int, extra: Ints | int = 0) -> Floats:
-    """2 pi (frequency * step + extra) / period in [-pi, pi], reduced in exact arithmetic."""
-    half = period // 2
-    if int(np.max(frequencies)) * int(np.max(np.abs(steps))) < 2**62:
-        turns = (frequencies * steps + (extra + half)) % period - half
-    else:
-        # The product wraps around in int64, but the remainder is small, and so comes out right.
-        whole = np.rint((frequencies / period) * steps).astype(np.int64)
-        turns = (frequencies * steps - whole * period + (extra + half)) % period - half
-    radians: Floats = turns * (2 * math.pi / period)
-    return radians

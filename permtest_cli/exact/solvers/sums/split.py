@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from permtest_cli.exact.budget import HOUR, Budget, TooLargeError, too_much_work
+from permtest_cli.exact.budget import Budget, TooLargeError, too_much_work
 from permtest_cli.exact.numerics.arrays import Floats, merged, ranges
 from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.corridor import Corridor, Sweep
@@ -154,7 +154,7 @@ def _plan(corridor: Corridor, budget: Budget) -> Plan:
     middle = int((ahead + behind[::-1]).argmin())
     seconds = float(ahead[middle] + behind[::-1][middle])
     memory = 12 * float(ahead_most[middle] + behind_most[::-1][middle]) + sweeps[0].network.nbytes
-    allowance = min(max(4 * seconds, 10.0), HOUR)
+    allowance = min(max(4 * seconds, 10.0), budget.most_seconds)
     return Plan(seconds, memory, lambda: _split(corridor, budget, allowance, seconds))
 
 

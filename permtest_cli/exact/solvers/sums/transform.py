@@ -12,17 +12,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from permtest_cli.exact.budget import Budget
-from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints, fft_length, ranges
+from permtest_cli.exact.numerics.arrays import (
+    EPS,
+    Complex,
+    Floats,
+    Ints,
+    angles,
+    fft_length,
+    ranges,
+)
 from permtest_cli.exact.planning.plan import Plan
 from permtest_cli.exact.planning.problems import SumProblem
 from permtest_cli.exact.planning.tilt import TiltedStratum
-from permtest_cli.exact.solvers.sums.spectrum import (
-    Complex,
-    Spectrum,
-    SpectrumPlan,
-    angles,
-    tail_plans,
-)
+from permtest_cli.exact.solvers.sums.spectrum import Spectrum, SpectrumPlan, tail_plans
 
 _BLOCK = 2**15
 _LONGEST_PERIOD = 2**42

@@ -22,7 +22,9 @@ def analysed(member: Member, settings: Settings, session: Session) -> Result:
         settings,
         selection=replace(settings.selection, digits=common.selection.digits),
         inference=replace(
-            settings.inference, maxtime=settings.inference.maxtime or common.inference.maxtime
+            settings.inference,
+            maxtime=settings.inference.maxtime or common.inference.maxtime,
+            auto=common.inference.auto,
         ),
         tables=common.tables or bool(session.ods.outputs),
         figures=common.figures,

@@ -1,0 +1,38 @@
+"""Roots of unity, in double or in extended precision."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from permtest_cli.exact.numerics.arrays import Ints
+
+
+class Waves:
+    """The powers of exp(2 pi i / period), from a table where that is short."""
+
+    def __init__(self, period: int, precision: type[np.floating[Any]] = np.float64) -> None:
+        self.period, self.eps = period, float(np.finfo(precision).eps)
+        self._turn = 8 * np.arctan(precision(1)) / period
+        self._table = self._computed(np.arange(period)) if period <= 2**21 else None
+
+    def at(self, powers: Ints) -> NDArray[Any]:
+        return (
+            self._computed(powers)
+            if self._table is None
+            else self._table.take(powers % self.period)
+        )
+
+    def run(self, frequencies: Ints, start: Ints, stop: Ints) -> NDArray[Any]:
+        """For each frequency m, the sums of the powers -m x, for x from each start to its stop."""
+        m = frequencies.reshape(-1, *[1] * start.ndim)
+        half = self._turn * ((m + self.period // 2) % self.period - self.period // 2) / 2
+        sums = self.at(-m * start)
+        sums -= self.at(-m * stop)
+        sums *= np.exp(1j * half) / (2j * np.sin(np.where(half == 0, 1, half)))
+        sums[half.ravel() == 0] = stop - start
+        return sums
+
+    def _computed(self, powers: Ints) -> NDArray[Any]:
+        half = self.period // 2
+        return np.asarray(np.exp(1j * (((powers + half) % self.period - half) * self._turn)))

@@ -1,0 +1,200 @@
+"""Three or more classes of any size, by inverting the joint characteristic function of their sums.
+
+The tail is what lies outside an ellipsoid. See docs/algorithms.md#inversion-for-several-classes.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import product
+
+import numpy as np
+
+from permtest_cli.exact.budget import Budget, WorkError, too_much_work
+from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.planning.plan import NEGLIGIBLE_TAIL, WIDTH, Kind, Plan, Survey, Tail
+from permtest_cli.exact.planning.problems import OneWayProblem
+from permtest_cli.exact.solvers.one_way.fourier import routes
+from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import Ellipsoid, Shell
+from permtest_cli.exact.solvers.one_way.fourier.routes import Route
+from permtest_cli.exact.solvers.one_way.fourier.smoothing import Blurred
+
+_SURVEY_SECONDS = 0.1
+_MOST_CLASSES = 8
+_ATTEMPTS = 3
+_LONGEST_POINT = 10.0
+_REMOTE = NEGLIGIBLE_TAIL / 100
+_LEAST_ALLOWANCE = 3e-17  # rounding leaves about this much, even in extended precision
+# Of the allowance: for the gap between the edges, and for the sum. The rest is for the images.
+_BLURRED_SHARE, _SUMMED_SHARE = 0.6, 0.22
+
+
+Way = Callable[[Ellipsoid, float, Budget], Route]  # with an allowance of error
+_ON_LATTICE: Sequence[Way] = routes.by_clusters, routes.by_whole_torus
+
+
+def plans(problem: OneWayProblem) -> Iterator[Survey]:
+    design = problem.design
+    if (
+        not 3 <= len(design.sizes) <= _MOST_CLASSES
+        or design.sizes[0] < 2
+        or design.lengths.dtype == object
+    ):
+        return
+    inversion = _Inversion(problem, design, problem.budget)
+    if inversion.is_on_lattice:
+        yield Survey(_SURVEY_SECONDS, inversion.exact_plans)
+    if problem.accuracy.bounded:
+        yield Survey(_SURVEY_SECONDS, inversion.bounded_plans, Kind.BOUNDED)
+
+
+@dataclass(frozen=True)
+class _Inversion:
+    problem: OneWayProblem
+    design: OneWay
+    budget: Budget
+
+    @property
+    def is_on_lattice(self) -> bool:
+        design = self.design
+        return not design.slack and len(design.sizes) <= 4 and design.squares < 2**60
+
+    @cached_property
+    def observed(self) -> Ellipsoid:
+        return Ellipsoid(self.design, self.design.observed)
+
+    @cached_property
+    def guess(self) -> float:
+        return self.roughly(self.observed.radius)
+
+    @property
+    def least_likely(self) -> float:
+        """The guess is less sure the smaller it is."""
+        return float(0.98 * self.guess**1.03)
+
+    def roughly(self, radius: float) -> float:
+        """The chance of lying farther out, if scores were normal. It only sets the allowance."""
+        size, degrees = sum(self.design.sizes), len(self.design.sizes) - 1
+        explained = min(radius**2 / self.design.variance / (size - 1), 0.999)
+        half = -(size - 1 - (degrees + 2) / 2) * math.log1p(-explained) / 2
+        powers = np.arange(degrees % 2 / 2, degrees / 2).tolist()
+        series = sum(half**power / math.gamma(power + 1) for power in powers) * math.exp(-half)
+        return max(float(series) + degrees % 2 * math.erfc(math.sqrt(half)), 1e-300)
+
+    def radius_at(self, p: float) -> float:
+        low, high = 0.0, math.sqrt(self.design.squares)
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.roughly(middle) > p else (low, middle)
+        return low
+
+    def exact_plans(self) -> Iterator[Plan | Survey]:
+        tolerance = self.problem.accuracy.tolerance
+        if self.guess * tolerance > _LEAST_ALLOWANCE:
+            yield from self._offers(_ON_LATTICE, Kind.EXACT)
+
+    def bounded_plans(self) -> Iterator[Plan | Survey]:
+        lattice = _ON_LATTICE if self.is_on_lattice else ()
+        return self._offers([self._blurred, *lattice], Kind.BOUNDED)
+
+    @cached_property
+    def region(self) -> Ellipsoid:
+        """Where p is remote, a smaller region is enough to prove that."""
+        if self.guess >= _REMOTE:
+            return self.observed
+        smaller = Ellipsoid.of_radius(self.design, self.radius_at(_REMOTE))
+        return min(smaller, self.observed, key=lambda region: region.level)
+
+    def tolerance(self, kind: Kind) -> float:
+        return self.problem.accuracy.tolerance if kind is Kind.EXACT else 0.49 * WIDTH
+
+    def allowance(self, p: float, kind: Kind) -> float:
+        if kind is Kind.BOUNDED and p < NEGLIGIBLE_TAIL / 3:
+            return NEGLIGIBLE_TAIL / 3
+        return p * self.tolerance(kind)
+
+    def _offers(self, ways: Sequence[Way], kind: Kind) -> Iterator[Plan | Survey]:
+        """The first way that has a route. The others are surveyed only if it fails."""
+        for index, way in enumerate(ways):
+            with suppress(WorkError):
+                route = way(self.region, self.allowance(self.least_likely, kind), self.budget)
+                yield Plan(route.seconds, route.memory, partial(self._tail, way, route, kind), kind)
+                others = partial(self._offers, ways[index + 1 :], kind)
+                yield Survey(_SURVEY_SECONDS, others, kind, after=min(route.seconds, 2.0))
+                return
+
+    def _tail(self, way: Way, route: Route, kind: Kind) -> Tail:
+        """If p turns out smaller than was guessed, the sum is done again with less left out."""
+        allowance = self.allowance(self.least_likely, kind)
+        for _ in range(_ATTEMPTS):
+            p, error = route.run().complement()
+            if error <= self.tolerance(kind) * (p - error) and self.region is self.observed:
+                return self._with_point(way, p, error, kind)
+            if kind is Kind.BOUNDED and p + error < NEGLIGIBLE_TAIL:
+                return Tail(0.0, 0.0, "inversion", doubt=p + error)
+            if error > 1.5 * allowance:
+                break  # the rest of the error does not shrink with the allowance
+            allowance = min(
+                self.allowance(max(p - error, p / 10, error / 100), kind), allowance / 2
+            )
+            route = self._committed(way, self.region, allowance)
+        raise too_much_work()
+
+    def _committed(self, way: Way, region: Ellipsoid, allowance: float) -> Route:
+        route = way(region, allowance, self.budget)
+        self.budget.commit(route.seconds, route.memory)
+        return route
+
+    def _with_point(self, way: Way, p: float, error: float, kind: Kind) -> Tail:
+        wanted = self.problem.accuracy.point and self.is_on_lattice
+        at, at_error = self._point(p, self.tolerance(kind)) if wanted else (0.0, 0.0)
+        if kind is Kind.EXACT:
+            return Tail(p - at, at, "inversion", error, at_error)
+        low = p - error
+        if at_error > self.tolerance(kind) * at:
+            at = 0.0
+            if way in _ON_LATTICE:  # the limits must hold the mid-p value too
+                beyond = Ellipsoid(self.design, self.design.observed + 1)
+                least, slip = self._committed(way, beyond, error / 2).run().complement()
+                low = min(low, least - slip)
+        if p + error - low > WIDTH * low:
+            raise too_much_work()
+        return Tail(low - at, at, "inversion", doubt=p + error - low)
+
+    def _point(self, p: float, tolerance: float) -> tuple[float, float]:
+        """The chance of the observed value and its error, which is 1 if it is out of reach."""
+        shell, region = Shell(self.design, self.design.observed + 1), self.observed
+        if shell.row_count > routes.MOST_ROWS:
+            return 0.0, 1.0
+        variance, half = self.design.variance, region.dimension / 2
+        density = p / max(1, region.radius**2 / variance / 2) ** (half - 1)
+        guess = density * region.cell_volume / (2 * math.pi * variance) ** half * shell.most_points
+        for way, _ in product(_ON_LATTICE, range(2)):
+            with suppress(WorkError):
+                route = way(shell, guess * tolerance / 2, self.budget)
+                if route.seconds < min(_LONGEST_POINT, self.budget.most_seconds):
+                    self.budget.claim(route.memory)
+                    found = route.run()
+                    if found.error <= tolerance * found.value:
+                        return float(found.value), found.error
+                    guess = max(float(found.value), found.error) / 2
+        return 0.0, 1.0
+
+    def _blurred(self, sharp: Ellipsoid, allowance: float, budget: Budget) -> Route:
+        """The edges are as far apart as the allowance lets them be, rounded scores included."""
+        radius, step = sharp.radius, 1e-4 * math.sqrt(self.design.variance)
+        density = (self.roughly(radius) - self.roughly(radius + step)) / step
+        gap = min(_BLURRED_SHARE * allowance / max(density, 1e-300), 100 * step, radius / 8)
+        passes = 1
+        if self.least_likely < NEGLIGIBLE_TAIL / 3:  # only the upper limit matters
+            gap, passes = 1500 * step, 3
+        if gap < step / 1000:
+            raise too_much_work()
+        design, grid, shift = self.design.on_grid(gap / 2)
+        blur, radius = (gap - shift) / grid, radius / grid
+        apart = gap / grid
+        region = Ellipsoid.of_radius(design, radius + 2 * apart)
+        inner, outer = (Blurred(region, radius + each, blur, passes) for each in (-apart, apart))
+        return routes.by_blurring(inner, outer, _SUMMED_SHARE * allowance, budget)

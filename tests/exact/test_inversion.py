@@ -1,0 +1,127 @@
+"""The inversion for several classes, route by route, against counting and the older solvers."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.special import jv, ndtri
+from scipy.stats import rankdata
+
+from permtest_cli.exact.budget import TooLargeError
+from permtest_cli.exact.p_values import exact_p_values
+from permtest_cli.exact.solvers.one_way import boxes, hoeffding, inversion, state_lists
+from permtest_cli.exact.solvers.one_way.fourier import routes
+from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import Ellipsoid, Shell
+from permtest_cli.exact.solvers.one_way.fourier.smoothing import Blurred
+from tests import oracle
+from tests.exact.building import budget, classes, one_way_tail
+
+
+def ranked(sizes, shift=0.0, decimals=1, seed=0):
+    rng = np.random.default_rng(seed)
+    group = np.repeat(range(len(sizes)), sizes)
+    ranks = rankdata((rng.normal(size=len(group)) + shift * group).round(decimals))
+    return [ranks[group == each].tolist() for each in range(len(sizes))]
+
+
+def on_levels(*rows):
+    return [np.repeat(range(len(row)), row).tolist() for row in rows]
+
+
+@pytest.mark.parametrize("sizes", [(2, 3, 4), (2, 2, 2, 3), (3, 3, 3)])
+def test_the_whole_torus_agrees_with_enumeration(sizes):
+    members = ranked(sizes, 0.4, decimals=0)
+    design = classes(members)
+    exact = [[Fraction(x) for x in each] for each in members]
+    reaching = oracle.upper_tail(oracle.one_way, exact)
+    at = reaching - oracle.upper_tail(oracle.one_way, exact, near=-Fraction(1, 10**6))
+    inside = routes.by_whole_torus(Ellipsoid(design, design.observed), 1e-11, budget()).run()
+    edge = routes.by_whole_torus(Shell(design, design.observed + 1), 1e-12, budget()).run()
+    assert abs(1 - inside.value - float(reaching)) <= inside.error <= 1e-11
+    assert abs(edge.value - float(at)) <= edge.error <= 1e-12
+
+
+@pytest.mark.parametrize(
+    ("sizes", "shift"), [((11, 13, 14), 0.2), ((12, 12, 12), 0.9), ((7, 12, 15), 0.5)]
+)
+@pytest.mark.parametrize("allowance", [1e-4, 1e-7])
+def test_what_is_left_out_stays_within_its_bound(sizes, shift, allowance):
+    design = classes(ranked(sizes, shift))
+    p, _ = one_way_tail(design, boxes)
+    found = routes.by_whole_torus(Ellipsoid(design, design.observed), allowance, budget()).run()
+    assert abs(1 - found.value - p) <= found.error <= allowance
+
+
+def test_clusters_agree_with_the_whole_torus():
+    design = classes(ranked((44, 50, 53), 0.25, decimals=9))
+    region = Ellipsoid(design, design.observed)
+    near, everywhere = (
+        route(region, 1e-11, budget()).run()
+        for route in (routes.by_clusters, routes.by_whole_torus)
+    )
+    assert abs(near.value - everywhere.value) <= near.error + everywhere.error <= 2e-11
+
+
+@pytest.mark.parametrize("sizes", [(48, 50, 55), (30, 32, 32, 33)])
+def test_blurred_limits_hold_the_value_from_the_lattice(sizes):
+    design = classes(ranked(sizes, 0.15))
+    sharp = Ellipsoid(design, design.observed)
+    region, blur = Ellipsoid.of_radius(design, sharp.radius + 1), sharp.radius / 3000
+    edges = (Blurred(region, sharp.radius + side * blur, blur) for side in (-1, 1))
+    blurred = routes.by_blurring(*edges, 1e-4, budget()).run()
+    counted = routes.by_clusters(sharp, 2e-5, budget()).run()
+    assert abs(blurred.value - counted.value) + counted.error <= blurred.error < 1e-3
+
+
+@pytest.mark.parametrize("count", [3, 4, 5, 6])
+def test_the_transform_of_a_blurred_ball_is_bessels(count):
+    design = classes(ranked([9] * count))
+    edge, order = Blurred(Ellipsoid(design, design.observed), 30.0, 0.2), (count - 1) / 2
+    norms = np.linspace(0.01, 9, 500)
+    shapes = [
+        math.gamma(order + 1) * (2 / x) ** order * jv(order, x) for x in (30 * norms, norms / 5)
+    ]
+    expected = edge.region.volume(30.0) * shapes[0] * shapes[1]
+    assert (abs(edge.transform(norms) - expected) <= edge.rounding(norms)).all()
+    assert (abs(expected) <= edge.envelope(norms)).all()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ([20, 30, 25], [30, 28, 22], [18, 25, 41]),
+        ([50, 20, 10], [30, 28, 22], [14, 25, 41]),  # p is about 1e-9
+    ],
+)
+def test_few_levels_agree_with_the_state_lists(rows):
+    design = classes(on_levels(*rows))
+    p, at = one_way_tail(design, state_lists)
+    found = exact_p_values(design, budget(), point=True, solvers=[inversion])
+    assert found.right.low * (1 - 1e-9) <= p <= found.right.high * (1 + 1e-9)
+    assert found.right.high - found.right.low <= 1e-3 * p
+    assert found.point is None or found.point == pytest.approx(at, rel=1e-3)
+
+
+@pytest.mark.parametrize("solver", [inversion, hoeffding])
+def test_a_remote_tail_gets_an_upper_limit(solver):
+    design = classes(on_levels([75, 5, 0], [5, 70, 5], [0, 8, 72]))
+    found = exact_p_values(design, budget(), solvers=[solver]).right
+    assert found.low == 0 < one_way_tail(design, state_lists)[0] <= found.high < 1e-10
+
+
+def test_limits_for_real_scores_agree_with_shuffling():
+    members = ranked((40, 42, 45), 0.2)
+    scores = [ndtri(np.array(each) / 128) for each in members]
+    real = exact_p_values(classes([x.tolist() for x in scores], rational=False), budget()).right
+    rng = np.random.default_rng(1)
+    shuffled = rng.permuted(np.tile(np.concatenate(scores), (100_000, 1)), axis=1)
+    statistic = (np.add.reduceat(shuffled, [0, 40, 82], axis=1) ** 2 / [40, 42, 45]).sum(axis=1)
+    sampled = (statistic >= sum(x.sum() ** 2 / len(x) for x in scores)).mean()
+    assert 0 < real.high - real.low <= 1e-3 * real.low
+    assert real.value == pytest.approx(sampled, abs=4 * math.sqrt(sampled / 100_000))
+
+
+def test_what_cannot_be_proved_is_refused():
+    with pytest.raises(TooLargeError, match="work limit"):
+        exact_p_values(classes(ranked([8] * 6)), budget(), solvers=[inversion])
