@@ -26,8 +26,8 @@ def agreement(case: Case, arguments: list[str], answer: peers.Answer | None) -> 
     if p is None:
         return False, "not computed"
     if answer and not case.column.startswith("MC"):
-        # coin counts sums of normal scores within its own wide tolerance as equal.
-        closeness = 1e-5 if case.peer == "coin:normal" else 1e-9
+        # These count values within their own wide tolerances as equal.
+        closeness = 1e-5 if case.peer in ("coin:normal", "stats:fisher") else 1e-9
         return math.isclose(p, answer.p, rel_tol=closeness), f"{p:.6g}, as the peer"
     if answer:
         other, samples = answer.p, 500_000

@@ -51,6 +51,7 @@ BLOCKED = "blocked {} --class group --block block", "XP2"
 ALIGNED = BLOCKED[0] + " --align mean", "XP2"
 KS = NPAR1WAY + "ks", "XP_D"
 ELTEREN = "npar1way {} --class group --var value --strata block --exact", "STR_XP2_WIL"
+FISHER = "crosstab {} group value", "XP"
 AUTO = "npar1way {} --class group --auto --seed 1"
 
 CASES = {
@@ -97,6 +98,21 @@ CASES = {
     "five_6": whole(tied(5, 6), AUTO + " --wilcoxon", "AP_KW", 2),
     "eight_12": whole(tied(8, 12), AUTO + " --wilcoxon", "AP_KW", 2),
     "three_10": whole(tied(3, 10), AUTO, "AP_KW", 2),
+    "friedman_3x500": whole(partial(inputs.repeated, classes=3, count=500), BLOCKED[0], "XP", 0.6),
+    "friedman_4x60": whole(partial(inputs.repeated, classes=4, count=60), BLOCKED[0], "XP", 0.6),
+    "friedman_5x15": whole(partial(inputs.repeated, classes=5, count=15), BLOCKED[0], "XP", 2),
+    "jt_three_30": whole(study(3, 30), NPAR1WAY + "jt", "XP2_JT", 1),
+    "jt_four_10": whole(study(4, 10), NPAR1WAY + "jt", "XP2_JT", 1),
+    "bm_15": whole(two(15, 1), NPAR1WAY + "bm", "XP2_BM", 1),
+    "correlation_16": whole(
+        partial(inputs.correlated, size=16), "correlation {} x y --test spearman,kendall", "XP2", 2
+    ),
+    "fisher_2x5": whole(partial(inputs.table, rows=2, columns=5, size=1000), *FISHER, 1)._replace(
+        peer="stats:fisher"
+    ),
+    "fisher_3x4": whole(partial(inputs.table, rows=3, columns=4, size=150), *FISHER, 1)._replace(
+        peer="stats:fisher"
+    ),
     "shift_5000": whole(two(5000), "npar1way {} --class group --hl --exact", "XP2_WIL", 1),
     "edf_plots_5000": whole(two(5000), KS[0] + " --plots {}.pictures", KS[1], 1),
     "variables_5000": Case(

@@ -72,3 +72,19 @@ def in_rows(path: Path, count: int) -> None:
 def variables(path: Path, count: int) -> None:
     values = np.random.default_rng(SEED).normal(10, 1, (count, 20)).round(1)
     _write(path, group=np.arange(20) // 10, **{f"v{i}": row for i, row in enumerate(values)})
+
+
+def repeated(path: Path, classes: int, count: int) -> None:
+    block, group = np.divmod(np.arange(classes * count), classes)
+    values = _shifted(np.random.default_rng(SEED), group)
+    _write(path, block=block, group=group, value=(2 * values).round())
+
+
+def correlated(path: Path, size: int) -> None:
+    x, noise = np.random.default_rng(SEED).normal(size=(2, size))
+    _write(path, x=x.round(1), y=(x / 2 + noise).round(1))
+
+
+def table(path: Path, rows: int, columns: int, size: int) -> None:
+    group, value = np.random.default_rng(SEED).integers((rows, columns), size=(size, 2)).T
+    _write(path, group=group, value=value)

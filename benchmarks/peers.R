@@ -18,6 +18,7 @@ tests <- list(
   monte_carlo = function() {
     pvalue(wilcox_test(value ~ group, d, distribution = approximate(nresample = 1e6)))
   },
+  fisher = function() fisher.test(table(d$group, d$value), workspace = 2e8)$p.value,
   kruskal = function() {
     qn.test(split(d$value, d$group), test = "KW", method = "exact", Nsim = 2e7)$qn[3]
   }

@@ -82,3 +82,19 @@ class PairPlot(Figure):
     first: NDArray[np.float64]
     second: NDArray[np.float64]
     counts: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class SharePlot(ClassFigure):
+    """A bar for each class, divided among the `levels` that the values number."""
+
+    levels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class ScatterPlot(Figure):
+    """The names and the values of two variables, and the frequency of each point."""
+
+    names: Sequence[str]
+    values: Sequence[NDArray[np.float64]]
+    counts: NDArray[np.int64]

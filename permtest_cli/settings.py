@@ -123,9 +123,10 @@ class Npar1waySettings(Settings):
     """PROC NPAR1WAY.
 
     `analyses` holds keys of `named_scores.SCORES` (wilcoxon, median, vw, savage, st, ab, klotz,
-    mood, conover, data) and anova, edf, d, hl, fp, dscf, rmd, pairwise, effect-size; none means
-    the default six. `exact` is a bare EXACT statement. `exact_tests` names score keys, ks, cvm, hl
-    or rmd, and also requests those analyses. `refclass` is a level, or its position from 1.
+    mood, conover, data) and anova, edf, d, hl, fp, bm, jt, dscf, rmd, pairwise, dunn,
+    effect-size; none means the default six. `exact` is a bare EXACT statement. `exact_tests` names
+    score keys, ks, cvm, hl, rmd, jt or bm, and also requests those analyses.
+    `refclass` is a level, or its position from 1.
     """
 
     class_variable: str
@@ -143,6 +144,8 @@ class Npar1waySettings(Settings):
     weights: Weights = "stratum"
     align: Centre | None = None
     layout: TableLayout = "stacked"
+    control: str | None = None
+    shift: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +157,26 @@ class BlockedSettings(Settings):
     weights: Weights = "stratum"
     align: Alignment | None = None
     correct: bool = False
+    tests: tuple[str, ...] = ()  # by default, whichever suits the number of classes
+    pairwise: bool = False
+    control: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrelationSettings(Settings):
+    """`first` and `second` may be comma lists."""
+
+    first: str
+    second: str
+    tests: tuple[str, ...] = ("spearman",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrosstabSettings(Settings):
+    row: str
+    column: str
+    tests: tuple[str, ...] = ("fisher",)
+    missing: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

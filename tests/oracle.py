@@ -154,3 +154,8 @@ def _digits(packed, bits):
     raw, width = packed.to_bytes(packed.bit_length() // 8 + 1, "little"), bits // 8
     digits = (int.from_bytes(raw[at : at + width], "little") for at in range(0, len(raw), width))
     return Counter({value: n for value, n in enumerate(digits) if n})
+
+
+def kendall_s(x, y):
+    pairs = combinations(zip(x, y, strict=True), 2)
+    return sum(((a > c) - (a < c)) * ((b > d) - (b < d)) for (a, b), (c, d) in pairs)

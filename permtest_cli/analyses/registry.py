@@ -3,7 +3,9 @@
 from permtest_cli.data.dataset import Dataset
 from permtest_cli.settings import (
     BlockedSettings,
+    CorrelationSettings,
     CrossoverSettings,
+    CrosstabSettings,
     LocationSettings,
     Npar1waySettings,
     PermtestSettings,
@@ -30,9 +32,17 @@ def study_for(dataset: Dataset, settings: Settings) -> Study:
 
             return procedure.study(dataset, settings)
         case BlockedSettings():
-            from permtest_cli.analyses import blocked
+            from permtest_cli.analyses.blocked import procedure as blocked
 
             return blocked.study(dataset, settings)
+        case CorrelationSettings():
+            from permtest_cli.analyses import correlation
+
+            return correlation.study(dataset, settings)
+        case CrosstabSettings():
+            from permtest_cli.analyses.crosstab import procedure as crosstab
+
+            return crosstab.study(dataset, settings)
         case CrossoverSettings():
             from permtest_cli.analyses import crossover
 

@@ -3,7 +3,9 @@
 from permtest_cli.api.calling import performed
 from permtest_cli.api.results import Results
 from permtest_cli.tasks.commands.blocked import blocked as blocked_task
+from permtest_cli.tasks.commands.correlation import correlation as correlation_task
 from permtest_cli.tasks.commands.crossover import crossover as crossover_task
+from permtest_cli.tasks.commands.crosstab import crosstab as crosstab_task
 from permtest_cli.tasks.commands.describe import describe as describe_task
 from permtest_cli.tasks.commands.npar1way import npar1way as npar1way_task
 from permtest_cli.tasks.commands.permtest import permtest as permtest_task
@@ -14,7 +16,9 @@ from permtest_cli.tasks.commands.signedrank import signedrank as signedrank_task
 __all__ = [
     "Results",
     "blocked",
+    "correlation",
     "crossover",
+    "crosstab",
     "describe",
     "npar1way",
     "permtest",
@@ -28,6 +32,8 @@ permtest = performed(permtest_task)
 npar1way = performed(npar1way_task)
 blocked = performed(blocked_task)
 crossover = performed(crossover_task)
+correlation = performed(correlation_task)
+crosstab = performed(crosstab_task)
 pitman = performed(pitman_task)
 run = performed(run_task)
 describe = performed(describe_task)

@@ -15,6 +15,7 @@ _WORDS = {
     "plot-format": choices.PLOT_FORMATS,
     "layout": choices.LAYOUTS,
     "exact-test": (*SCORES, *choices.EXACT_TESTS_BESIDE_SCORES),
+    "test": (*choices.BLOCKED_TESTS, *choices.CORRELATIONS, *choices.TABLE_TESTS),
     "scores": ("data",),
     "round": ("none",),
 }

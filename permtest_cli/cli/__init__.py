@@ -10,7 +10,9 @@ import click
 from permtest_cli.cli.commands import (
     blocked,
     completion,
+    correlation,
     crossover,
+    crosstab,
     describe,
     npar1way,
     pitman,
@@ -28,6 +30,8 @@ _COMMANDS = (
     npar1way.npar1way,
     blocked.blocked,
     crossover.crossover,
+    correlation.correlation,
+    crosstab.crosstab,
     pitman.pitman,
     run.run,
     describe.describe,

@@ -1,6 +1,6 @@
 """The options that commands share, declared once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import click
@@ -147,7 +147,8 @@ inference_options = bundle(
         "--alpha",
         type=float,
         metavar="LEVEL",
-        help="With --hl, the level of its limits (default 0.05). Otherwise the same as --mc-alpha.",
+        help="With --hl or --bm, the level of the limits (default 0.05). Otherwise the same as "
+        "--mc-alpha.",
     ),
     _exact(
         "--mc-alpha",
@@ -222,7 +223,16 @@ treatment_option = option(
     "--treatment", metavar="LEVEL", help="The class that is summed (default: the second to appear)."
 )
 weights_option = partial(option, "--weights", type=Word(WEIGHTS))
+control_option = option(
+    "--control", metavar="LEVEL", help="Compare each class with this one, not all pairs."
+)
 hl_option = option("--hl", is_flag=True, help="Add the Hodges-Lehmann estimate with exact limits.")
+
+
+def tests_option(tests: Sequence[str], text: str) -> Callable[[F], F]:
+    return option(
+        "--test", type=Word(tests), multiple=True, callback=split_commas, metavar="TESTS", help=text
+    )
 
 
 def correct_option(default: str) -> Callable[[F], F]:

@@ -9,29 +9,39 @@ import numpy as np
 from permtest_cli.exact.budget import Budget, TooLargeError, too_much_work
 from permtest_cli.exact.designs import Design
 from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.blocks import Blocks
 from permtest_cli.exact.designs.linear import Linear
 from permtest_cli.exact.designs.one_way import OneWay
 from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.designs.studentized import Studentized
+from permtest_cli.exact.designs.tables import Association, Departure
 from permtest_cli.exact.numerics.arrays import Floats, run_starts
 from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.corridor import Sweep, open_sweep
 from permtest_cli.exact.planning.network import (
+    Network,
     layout,
     linear_network,
     path_network,
     planning_seconds,
 )
+from permtest_cli.exact.planning.table_network import association_network, departure_network
 from permtest_cli.exact.planning.tilt import tilt_towards
 from permtest_cli.exact.solvers.big_integers import tally_one_way, tally_sums
+from permtest_cli.exact.solvers.block_sums import BlockSweep
 from permtest_cli.exact.solvers.crossing import gap_distribution, typical_gap
 from permtest_cli.exact.solvers.one_way.boxes import Boxes
 from permtest_cli.exact.solvers.one_way.state_lists import Lists
+from permtest_cli.exact.solvers.sampling import sampled, seconds_per_sample
 from permtest_cli.exact.solvers.sums.convolution import stratum_parts
 from permtest_cli.exact.solvers.sums.enclosure import on_grid, to_grid
 from permtest_cli.exact.solvers.sums.parts import added
 from permtest_cli.exact.solvers.sums.shift import shift_distribution, sweep_costs
 from permtest_cli.exact.solvers.sums.small_table import small_distribution
 from permtest_cli.exact.solvers.sums.split import list_costs, split_distribution, too_many_values
+from permtest_cli.exact.solvers.tables.halves import SECONDS_PER_LISTED, paths_by_layer, whole_paths
+from permtest_cli.exact.solvers.tables.layers import Layers
+from permtest_cli.exact.solvers.tables.two_sums import studentized_distribution
 
 MOST_VALUES = 2_000_000
 _MOST_SECONDS = 120.0
@@ -42,7 +52,7 @@ _PICTURE_STEPS = 200  # grid steps of rounding error to a standard deviation
 class Distribution(NamedTuple):
     """Ascending values and their probabilities.
 
-    Values of a sum of scores are differences from the observed one, a one-way statistic is a
+    Values of a signed statistic are differences from the observed one, a one-way statistic is a
     chi-square, and other statistics are as their design defines them. With `rounded`, values
     were moved to a fine grid, which no picture can show.
     """
@@ -50,6 +60,7 @@ class Distribution(NamedTuple):
     values: Floats
     mass: Floats
     rounded: bool = False
+    samples: int = 0  # if it is only an estimate, for a picture
 
 
 def sum_distribution(design: Linear, budget: Budget, seconds: float = _MOST_SECONDS) -> Atoms:
@@ -93,17 +104,61 @@ def null_distribution(
     if isinstance(design, Barrier):
         atoms = gap_distribution(design, budget, seconds)
         return Distribution(atoms.values.astype(float), atoms.mass)
-    return _one_way(design, budget, seconds)
+    if isinstance(design, OneWay):
+        return _one_way(design, budget, seconds)
+    return _of_table_or_blocks(design, budget, seconds)
+
+
+def _of_table_or_blocks(
+    design: Association | Departure | Blocks | Studentized, budget: Budget, seconds: float
+) -> Distribution:
+    with budget.limited_to(seconds):
+        if isinstance(design, Association):
+            atoms = table_distribution(association_network(design, budget), design.slack, budget)
+            offsets = atoms.values - design.observed
+            return Distribution(
+                offsets * (abs(offsets) > 2 * design.slack) * design.unit, atoms.mass
+            )
+        if isinstance(design, Departure):
+            network, _, unit, slack = departure_network(design, budget, whole=True)
+            atoms = table_distribution(network, slack, budget)
+            return Distribution(atoms.values * unit, atoms.mass)
+        if isinstance(design, Studentized):
+            values, mass = studentized_distribution(design, budget)
+        elif design.blocks:
+            sweep = BlockSweep(design, budget)
+            budget.commit(*sweep.costs(1e9))
+            values, mass = (atoms := sweep.distribution()).values, atoms.mass
+        else:
+            values, mass = np.zeros(1), np.ones(1)
+        return Distribution(values, mass)
+
+
+def table_distribution(network: Network, slack: int, budget: Budget) -> Atoms:
+    layers, listed = Layers(network, budget), float(paths_by_layer(network).sum())
+    if layers.seconds < listed * SECONDS_PER_LISTED:
+        budget.commit(layers.seconds, layers.memory)
+        return layers.distribution.pooled(slack)
+    half = whole_paths(network, network.length[None], budget)
+    return Atoms(half.sums[0], half.chance).pooled(slack)
 
 
 def picture_distribution(design: Design, budget: Budget) -> Distribution:
-    """The exact distribution where that is quick, else that of the statistic on a fine grid."""
-    if isinstance(design, OneWay):
-        return null_distribution(design, budget, 10 * _PICTURE_SECONDS)
+    """The exact distribution where that is quick, else on a fine grid, or else from samples."""
+    is_roundable = isinstance(design, Linear | PathSum | Barrier)
     try:
-        return null_distribution(design, budget, _PICTURE_SECONDS / 10)
+        return null_distribution(design, budget, _PICTURE_SECONDS / (10 if is_roundable else 1))
     except TooLargeError:
-        return _rounded(design, budget)
+        if isinstance(design, Linear | PathSum | Barrier):
+            return _rounded(design, budget)
+    samples = int(min(max(_PICTURE_SECONDS / seconds_per_sample(design), 1000), 200_000))
+    values = np.concatenate(sampled(design, np.asarray, samples, 1, budget))
+    if isinstance(design, Association):
+        values = (values - design.observed) * design.unit
+    elif isinstance(design, OneWay):
+        values = design.chi_square(values)
+    values, counts = np.unique(values, return_counts=True)
+    return Distribution(values, counts / samples, samples=samples)
 
 
 def _rounded(design: Linear | PathSum | Barrier, budget: Budget) -> Distribution:

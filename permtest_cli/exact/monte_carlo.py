@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permtest_cli.exact.budget import Budget
-from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs import Design, Omnibus, Signed
 from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.blocks import Blocks
 from permtest_cli.exact.designs.linear import Linear, Opposite, reflected
 from permtest_cli.exact.designs.one_way import OneWay
-from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.designs.studentized import Studentized
+from permtest_cli.exact.designs.tables import Departure
 from permtest_cli.exact.solvers.big_integers import unresolved
-from permtest_cli.exact.solvers.sampling import count_hits, seconds_per_sample
+from permtest_cli.exact.solvers.sampling import sampled, seconds_per_sample
 
 
 class Hits(NamedTuple):
@@ -30,16 +32,21 @@ def monte_carlo_hits(
     design: Design, samples: int, seed: int, budget: Budget, opposite: Opposite = reflected
 ) -> Hits:
     """`two` counts by the rule of `opposite`, as in `exact_p_values`."""
-    if isinstance(design, Linear):
+    if isinstance(design, Signed):
         low, high = design.observed - design.slack, design.observed + design.slack
-        ends = sorted((Fraction(design.observed), opposite(design)))
+        other = (
+            opposite(design) if isinstance(design, Linear) else 2 * design.mean - design.observed
+        )
+        ends = sorted((Fraction(design.observed), other))
         lower, higher = math.floor(ends[0] + design.slack), math.ceil(ends[1] - design.slack)
 
         def tally(sums: NDArray[Any]) -> list[int]:
             events = sums >= low, sums <= high, (sums <= lower) | (sums >= higher)
             return [int(np.count_nonzero(event)) for event in events]
 
-        right, left, two = count_hits(design, tally, samples, seed, budget)
+        right, left, two = map(
+            sum, zip(*sampled(design, tally, samples, seed, budget), strict=True)
+        )
         hits = Hits(right, right + left - samples, left, two)
     else:
         least, most = _band(design)
@@ -47,7 +54,9 @@ def monte_carlo_hits(
         def tally(sums: NDArray[Any]) -> list[int]:
             return [int(np.count_nonzero(event)) for event in (sums >= least, sums > most)]
 
-        reaching, beyond = count_hits(design, tally, samples, seed, budget)
+        reaching, beyond = map(
+            sum, zip(*sampled(design, tally, samples, seed, budget), strict=True)
+        )
         hits = Hits(reaching, reaching - beyond)
     # Sums that only look equal may not shift the estimate by more than its own error does.
     blurred = isinstance(design, Linear | OneWay) and design.blurred
@@ -56,13 +65,14 @@ def monte_carlo_hits(
     return hits
 
 
-def _band(design: PathSum | Barrier | OneWay) -> tuple[float, float]:
-    if isinstance(design, OneWay):
+def _band(design: Omnibus) -> tuple[float, float]:
+    if isinstance(design, OneWay | Blocks):
         return design.band
     if isinstance(design, Barrier):
         return design.observed, design.observed
-    observed = math.fsum(design.terms())
-    return observed * (1 - 1e-12), observed * (1 + 1e-12)
+    observed = design.observed if isinstance(design, Studentized) else math.fsum(design.terms())
+    noise = 1e-13 if isinstance(design, Departure) else 0.0
+    return observed * (1 - 1e-12) - noise, observed * (1 + 1e-12) + noise
 
 
 def samples_within(design: Design, seconds: float, most: int) -> int:

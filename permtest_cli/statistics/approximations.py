@@ -25,6 +25,10 @@ def t_above(t: float, df: float) -> float:
     return _positive(special.stdtr(df, -t))
 
 
+def t_point(above: float, df: float) -> float:
+    return -float(special.stdtrit(df, above))
+
+
 def doubled(p: float) -> float:
     return p if p <= SMALLEST_P else min(2 * p, 1.0)
 

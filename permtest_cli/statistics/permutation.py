@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from permtest_cli.cells import SMALLEST_P
 from permtest_cli.exact.budget import Budget, TooLargeError
-from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs import Design, Signed
 from permtest_cli.exact.designs.linear import Linear
-from permtest_cli.exact.p_values import Probability, exact_p_values, forgiving
+from permtest_cli.exact.p_values import exact_p_values, forgiving
+from permtest_cli.exact.tails.probability import Probability
 from permtest_cli.settings import SAS_SAMPLES, Inference
 from permtest_cli.statistics.statistic import Statistic
 
@@ -93,8 +94,8 @@ def permutation_outcome(
     if not outcome.is_sampled and (other := forgiving(design)):
         with suppress(TooLargeError), budget.limited_to(_AUTO_SECONDS):
             outcome = outcome._replace(forgiving=_exact(other, statistic, inference, budget))
-    if isinstance(design, Linear):
-        exact = design.unrounded or design
+    if isinstance(design, Signed):
+        exact = (design.unrounded or design) if isinstance(design, Linear) else design
         outcome = outcome._replace(above_mean=exact.observed - exact.slack > exact.mean)
     return outcome._replace(is_auto=True) if inference.auto else outcome
 
@@ -110,7 +111,7 @@ def _soon(
     except TooLargeError:
         if (
             inference.two_sided == "likelihood"
-            and isinstance(design, Linear)
+            and isinstance(design, Signed)
             and not statistic.rule
         ):
             raise

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from permtest_cli.exact.designs.studentized import Studentized
 from permtest_cli.exact.numerics.arrays import Floats, Ints
-from permtest_cli.statistics.sample import Sample
+from permtest_cli.statistics.sample import Sample, UnsuitableError
+from permtest_cli.statistics.statistic import Statistic
 
 
 class Placements(NamedTuple):
@@ -45,3 +47,31 @@ class Placements(NamedTuple):
         """None if the classes do not overlap."""
         spread = 2 * math.sqrt(self.squares.sum() + self.means.prod())
         return self.difference(reference) / spread if spread else None
+
+
+class BrunnerMunzel(NamedTuple):
+    """`estimate` is P(first < second) + P(equal) / 2. Without overlap, `error` is 0."""
+
+    estimate: float
+    error: float
+    df: float | None
+    statistic: Statistic
+
+    @classmethod
+    def of(cls, sample: Sample) -> "BrunnerMunzel":
+        if sample.sizes.min() < 2:
+            raise UnsuitableError("it needs two observations in each class")
+        placed, sizes = Placements.of(sample), sample.sizes
+        parts = placed.squares / (sizes - 1) / sizes / sizes[::-1] ** 2.0
+        df = float(parts.sum() ** 2 / (parts**2 @ (1 / (sizes - 1)))) if parts.any() else None
+        design = Studentized(sample.ties.counts, sample.counts_of(0))
+        return cls(
+            placed.superiority(1),
+            math.sqrt(parts.sum()),
+            df,
+            Statistic(design.observed, lambda: design),
+        )
+
+    @property
+    def signed(self) -> float:
+        return math.copysign(self.statistic.observed, self.estimate - 0.5)

@@ -93,6 +93,12 @@ class Batch:
 
 def _on_scale(sheet: Sheet, response: Response, cases: Cases, used: Ints) -> Cases:
     """Limits are those of this variable in this BY group, since assays differ in theirs."""
+    if not response.is_one_scale:
+        apart = [
+            _on_scale(sheet, Response(each[0], [each]), cases._replace(columns=(values,)), used)
+            for each, values in zip(response.columns, cases.columns, strict=True)
+        ]
+        return cases._replace(columns=tuple(each.columns[0] for each in apart))
     columns = [column for _, column in response.columns]
     sheet.scale = Scale(columns[0].words)
     if all(column.limits is None for column in columns):

@@ -11,6 +11,7 @@ from permtest_cli.data.levels import Levels
 from permtest_cli.data.name_lists import expand
 from permtest_cli.data.selection import crossed
 from permtest_cli.errors import DataError, UsageError
+from permtest_cli.exact.numerics.arrays import Ints
 from permtest_cli.settings import Settings
 from permtest_cli.wording import listed
 
@@ -31,6 +32,11 @@ class Factor(NamedTuple):
         levels, first_rows = np.unique(self.levels.index, return_index=True)
         found = self.order or levels[first_rows.argsort()].tolist()
         return [level for level in found if self.levels.codes[level] is not None]
+
+    def positions(self, levels: Sequence[int]) -> Ints:
+        """The place of each of these levels, from 0, in the given order or that of the codes."""
+        places = [self.order.index(level) for level in levels] if self.order else levels
+        return np.argsort(places).argsort()
 
     def shape_hint(self, rows: int) -> str:
         """Where most classes have one row, the class variable is likely something else."""
@@ -100,6 +106,22 @@ def class_factor(
         )
     absent = [0] if classes.levels.codes[0] is None and 0 not in order else []
     return classes._replace(order=tuple(dict.fromkeys([*absent, *order])))
+
+
+def is_ordered(dataset: Dataset, classes: Factor) -> bool:
+    column = dataset.column(classes.name)
+    return bool(classes.order or column.is_numeric or column.order)
+
+
+def ordered(dataset: Dataset, classes: Factor, what: str) -> Factor:
+    """For a test of trend, whose classes are numbers or have been given an order."""
+    if is_ordered(dataset, classes):
+        return classes
+    labels = [classes.levels.labels[level] for level in classes.present()]
+    raise UsageError(
+        f"{what} needs the order of {classes.name}, whose levels are words: {listed(labels, 12)}. "
+        "List them from the lowest with --class-order."
+    )
 
 
 def _number(text: str) -> float | None:

@@ -16,10 +16,11 @@ from permtest_cli.wording import for_shell
 
 
 class Response(NamedTuple):
-    """One variable, or two whose difference is analysed. `columns` are by the variable's name."""
+    """One variable, two that are compared, or none for a table. `columns` are by name."""
 
     name: str
     columns: Sequence[tuple[str, Measurements]]
+    is_one_scale: bool = True
 
 
 class Study(NamedTuple):

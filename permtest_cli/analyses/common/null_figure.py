@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.cells import Style, format_cell
-from permtest_cli.exact.designs import Design
+from permtest_cli.exact.designs import Design, Signed
+from permtest_cli.exact.designs.blocks import Blocks
 from permtest_cli.exact.designs.linear import Linear
 from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.designs.studentized import Studentized
+from permtest_cli.exact.designs.tables import ChiSquare, Surprise
 from permtest_cli.exact.distribution import Distribution, null_distribution, picture_distribution
 from permtest_cli.exact.numerics.arrays import Floats
-from permtest_cli.exact.p_values import SAME_LIKELIHOOD
+from permtest_cli.exact.tails.signed import SAME_LIKELIHOOD
 from permtest_cli.figures import NullDistribution
 from permtest_cli.statistics.permutation import Estimate, Outcome, Side
 from permtest_cli.statistics.statistic import Statistic
@@ -44,17 +47,25 @@ class NullFigure(NamedTuple):
 
     def _figure(self, found: Distribution) -> NullDistribution:
         values, observed = found.values * self.statistic.scale, self.statistic.observed
-        if isinstance(self.design, Linear):
+        if isinstance(self.design, Signed):
             in_tail = self._linear_tail(found, self.design)
             values = _tidied(values + observed)
             p_label = self._p_label(self.outcome.on(self.side), f"{_SIDES[self.side]} p")
         else:
             in_tail = values >= observed - 1e-11 * max(abs(observed), 1e-3)
             p_label = self._p_label(self.outcome.right, "p")
+        kind = "Sampled" if found.samples else "Exact"
+        if not np.isfinite(values).all():  # a picture has no place for them
+            is_finite = np.isfinite(values)
+            values, in_tail, found = (
+                values[is_finite],
+                in_tail[is_finite],
+                found._replace(mass=found.mass[is_finite]),
+            )
         curve, curve_label = _reference(values, found.mass, self.design)
         return NullDistribution(
             name=f"{self.naming.table}Null",
-            title=f"Exact Null Distribution of the {self.naming.title}",
+            title=f"{kind} Null Distribution of the {self.naming.title}",
             page=self.sheet.page,
             test=str(self.sheet.rows[-1].get("TEST", self.naming.table)),
             statistic=self.naming.statistic,
@@ -75,7 +86,7 @@ class NullFigure(NamedTuple):
         relation = f"< {shown[1:]}" if shown.startswith("<") else f"= {shown}"
         return f"{'Monte Carlo' if self.outcome.is_sampled else 'exact'} {name} {relation}"
 
-    def _linear_tail(self, found: Distribution, design: Linear) -> NDArray[np.bool_]:
+    def _linear_tail(self, found: Distribution, design: Signed) -> NDArray[np.bool_]:
         offsets, mass = found.values, found.mass
         left, right = offsets <= 0, offsets >= 0
         if self.side is not Side.TWO:
@@ -85,7 +96,12 @@ class NullFigure(NamedTuple):
             return np.asarray(mass <= mass[np.abs(offsets).argmin()] * SAME_LIKELIHOOD)
         if rule == "double":
             return left if mass[left].sum() < mass[right].sum() else right
-        edge = float(self.statistic.opposite(design) - design.observed) * design.unit
+        opposite = (
+            self.statistic.opposite(design)
+            if isinstance(design, Linear)
+            else 2 * design.mean - design.observed
+        )
+        edge = float(opposite - design.observed) * design.unit
         near = (design.slack + 1e-3) * design.unit
         return (right | (offsets <= edge + near)) if edge < 0 else (left | (offsets >= edge - near))
 
@@ -105,12 +121,25 @@ def _reference(
     sd = span and span * math.sqrt(((values - mean) / span) ** 2 @ mass / mass.sum())
     if not sd:
         return None, ""
-    if isinstance(design, OneWay):
-        df = len(design.sizes) - 1
+    if isinstance(design, Studentized | Surprise):
+        return None, ""
+    if df := _degrees(design):
         x = np.linspace(0, df + 12 * math.sqrt(2 * df), 1200)[1:]
         log_density = (df / 2 - 1) * np.log(x) - x / 2 - df / 2 * math.log(2) - math.lgamma(df / 2)
         return (x, np.exp(log_density)), f"Chi-square approximation, {df} DF"
     z = np.linspace(-8, 8, 801)
     curve = mean + sd * z, np.exp(-(z**2) / 2) / (sd * math.sqrt(2 * math.pi))
-    is_sum = isinstance(design, Linear)
+    is_sum = isinstance(design, Signed)
     return curve, "Normal approximation" if is_sum else "Normal curve, same mean and SD"
+
+
+def _degrees(design: Design) -> int:
+    """Of the chi-square distribution that approximates the statistic's, if one does."""
+    match design:
+        case OneWay():
+            return len(design.sizes) - 1
+        case Blocks():
+            return len(design.whitening)
+        case ChiSquare():
+            return (len(design.cells.rows) - 1) * (len(design.cells.columns) - 1)
+    return 0

@@ -95,10 +95,10 @@ def permute(
     statistic: Statistic,
     *,
     limits: Limits = clopper_pearson,
-    drawn: Side = Side.TWO,
+    drawn: Side | None = Side.TWO,
     exactly: bool = False,
 ) -> Outcome:
-    """`drawn` is the tail that a picture shades. With `exactly`, nothing is sampled."""
+    """`drawn` is the tail that a picture shades, if any. With `exactly`, nothing is sampled."""
     settings = sheet.settings
     inference = replace(settings.inference, monte_carlo=False) if exactly else settings.inference
 
@@ -120,7 +120,7 @@ def permute(
         sheet.fall_short(f"the {what} of the {naming.test}", reason, remedy)
         outcome = Outcome(Method.NOT_COMPUTED, is_auto=inference.auto)
     _note_shortcomings(sheet, naming, outcome)
-    if settings.figures or settings.distributions:
+    if drawn and (settings.figures or settings.distributions):
         from permtest_cli.analyses.common.null_figure import NullFigure
 
         with sheet.attempt(f"the distribution of the {naming.test}"):

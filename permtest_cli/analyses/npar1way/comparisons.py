@@ -1,41 +1,27 @@
-"""All pairs of classes, each ranked afresh: DSCF, and exact tests with Holm's adjustment."""
+"""Pairs of classes: DSCF and exact tests, each ranked afresh, and Dunn's on the joint ranks."""
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
-from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.permutation import RULES, PColumn, limit_fields, method_footnotes
+from permtest_cli.analyses.common.pairwise import Pair, compared, report_pairs
 from permtest_cli.analyses.npar1way.context import Context
 from permtest_cli.cells import Cell, Style
 from permtest_cli.result import Field
-from permtest_cli.statistics.approximations import normal_range_above
-from permtest_cli.statistics.class_sums import rank_sum
+from permtest_cli.statistics.approximations import doubled, normal_above, normal_range_above
+from permtest_cli.statistics.class_sums import class_sums, dunn, rank_sum
 from permtest_cli.statistics.multiplicity import holm
-from permtest_cli.statistics.permutation import Estimate
-from permtest_cli.statistics.sample import UnsuitableError
-from permtest_cli.statistics.statistic import ScoreSum
+from permtest_cli.statistics.scores import WILCOXON
+from permtest_cli.statistics.tie_scores import rank_scores
 from permtest_cli.study.layout import Columns, as_rows
 
-_MOST_CLASSES = 200
 
-
-class _Pair(NamedTuple):
-    name: str
-    naming: Naming
-    test: ScoreSum
-
-
-def _pairs(context: Context) -> Iterator[_Pair]:
-    classes = len(context.sample.labels)
-    if classes > _MOST_CLASSES:
-        raise UnsuitableError(f"there are {classes:,} classes and the limit is {_MOST_CLASSES}")
-    for first, second in combinations(range(classes), 2):
+def _pairs(context: Context, control: int | None = None) -> Iterator[Pair]:
+    for first, second in compared(context.levels, control):
         pair = context.sample.pair(first, second)
         name, label = " vs. ".join(pair.labels), f"Rank sum of class {pair.labels[0]}"
         naming = Naming(f"Pair{first + 1}v{second + 1}", f"rank-sum test of {name}", label)
-        yield _Pair(name, naming, rank_sum(0, pair))
+        yield Pair(name, naming, rank_sum(0, pair))
 
 
 def dscf(context: Context) -> None:
@@ -64,32 +50,25 @@ def dscf(context: Context) -> None:
 
 
 def pairwise(context: Context) -> None:
-    inference, pairs = context.inference, list(_pairs(context))
+    pairs, label = list(_pairs(context, context.request.control)), "Pairwise Rank-Sum Tests"
     outcomes = [context.permute(pair.naming, pair.test) for pair in pairs]
-    p_values = [(each.quoted(each.two) if each.is_auto else each.two).value for each in outcomes]
+    headings = context.request.classes.name, "Rank Sum\nof First"
+    report_pairs(context.sheet, context.row, pairs, outcomes, headings, label, context.title(label))
+
+
+def dunn_comparisons(context: Context) -> None:
+    sample, pairs = context.sample, compared(context.levels, context.request.control)
+    found = class_sums(rank_scores(WILCOXON, sample.ties.counts), sample)
+    z = [dunn(found, sample.sizes, *pair) for pair in pairs]
+    p_values = [None if each is None else doubled(normal_above(abs(each))) for each in z]
+    names = [f"{sample.labels[first]} vs. {sample.labels[second]}" for first, second in pairs]
     adjusted = holm(p_values)
     columns: Columns = {
-        Field("Comparison", context.request.classes.name): [pair.name for pair in pairs],
-        Field("Statistic", "Rank Sum\nof First", Style.SCORE): [
-            pair.test.observed for pair in pairs
-        ],
-        Field("Expected", "Expected\nUnder H0", Style.SCORE): [pair.test.mean for pair in pairs],
-        Field("PValue", "Two-Sided\np", Style.P): p_values,
+        Field("Comparison", context.request.classes.name): names,
+        Field("Z", "Z", Style.FOUR): z,
+        Field("PValue", "Pr > |Z|", Style.P): p_values,
         Field("Holm", "Holm-Adjusted\np", Style.P): adjusted,
-        Field("Method", "Method"): [outcome.method.value for outcome in outcomes],
     }
-    fields, footnotes = list(columns), [RULES[inference.two_sided]]
-    if sampled := next((outcome for outcome in outcomes if outcome.is_sampled), None):
-        limits = zip(*(outcome.two.limits or (None, None) for outcome in outcomes), strict=True)
-        columns |= zip(limit_fields(inference, Style.P), limits, strict=True)
-        name, _, _, p, holm_p, method, lower, upper = columns
-        fields = [name, p, lower, upper, holm_p, method]
-        footnotes += method_footnotes(sampled, inference, {})
-    label = "Pairwise Rank-Sum Tests"
-    context.sheet.table(
-        "Pairwise", context.title(label), fields, as_rows(columns)[1], footnotes, label=label
-    )
-    smallest = min((p for p in adjusted if p is not None), default=None)
-    PColumn.named("P_HOLM_MIN").fill(context.row, sampled or outcomes[0], Estimate(smallest))
-    if sampled:
-        context.row.update(MC_N=sampled.samples, MC_SEED=inference.seed)
+    label, footnote = "Dunn's Comparisons", "Normal approximation, from the ranks of all classes."
+    context.sheet.table("Dunn", context.title(label), *as_rows(columns), [footnote], label=label)
+    context.row["P_DUNN_MIN"] = min((p for p in adjusted if p is not None), default=None)

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.analyses.common.permutation import permute
 from permtest_cli.cells import Style, format_cell
 from permtest_cli.exact.numerics.arrays import Floats, Ints
-from permtest_cli.figures import ClassFigure
+from permtest_cli.figures import BoxPlot, ClassFigure
 from permtest_cli.settings import Inference, Npar1waySettings
 from permtest_cli.statistics.approximations import normal_limits
 from permtest_cli.statistics.permutation import Outcome
@@ -29,6 +31,7 @@ class Request(NamedTuple):
     classes: Factor
     strata: Factor | None
     reference_level: int | None
+    control: int | None
 
 
 @dataclass
@@ -98,6 +101,20 @@ class Context:
             for label, name in columns.items()
             if self.row.get(name)
         ]
+
+    def draw_values(self, test: str, columns: Mapping[str, str]) -> None:
+        if self.sheet.settings.figures and np.isfinite(values := self.sample.ties.values).all():
+            variable = str(self.sheet.page.variable)
+            title = f"Distribution of {variable}"
+            self.draw(
+                BoxPlot,
+                f"{test}BoxPlot",
+                title,
+                variable,
+                self.sample,
+                values,
+                self.insets(columns),
+            )
 
     def draw(
         self,

@@ -1,10 +1,11 @@
 """The p-value lines of NPAR1WAY's tables, and the output variables that they fill."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.analyses.common.permutation import (
+    RULES,
     PColumn,
     fill_method,
     method_footnotes,
@@ -47,11 +48,12 @@ def upper_tail(
     point_suffix: str = "",
     mid_suffix: str = "",
     label: str = "",
+    stem: str = "P",
 ) -> Permuted:
     """For a statistic of which only large values are extreme. The caller stores the points."""
     outcome, label = context.permute(naming, statistic), label or naming.statistic
     fill_method(context.row, f"METHOD_{suffix}", outcome, context.inference)
-    column = PColumn.named(f"P_{suffix}")
+    column = PColumn.named(f"{stem}_{suffix}")
     column.fill(context.row, outcome, outcome.right)
     point, mid = (
         PColumn.named(f"PT_{point_suffix or suffix}"),
@@ -100,6 +102,34 @@ def both_tails(
     two = PLine(two_label, two_column.of(outcome), outcome.two, two_column.leading(outcome))
     points = _point_lines(context, outcome, one.estimate, symbol, point, mid)
     return Permuted(outcome, [one, two], context.put(*points))
+
+
+def sided_table(
+    context: Context,
+    naming: Naming,
+    title: str,
+    lines: Sequence[Line],
+    found: Permuted | None,
+    approximate: str,
+    footnotes: Sequence[str],
+    label: str = "",
+) -> None:
+    """A test's lines, followed by its permutation p-values. `approximate` is a column."""
+    sheet, rule = context.sheet, context.inference.two_sided
+    column = found.p_values[1].leading if found else approximate
+    sheet.lead_with(f"two-sided {naming.test}", column, found.outcome if found else None)
+    if found and rule != "mean":
+        footnotes = [*footnotes, RULES[rule]]
+    if found and not found.outcome.is_sampled:
+        one, two = found.p_values
+        exact = [one.line("ExactProb1"), *found.points, two.line("ExactProb2")]
+        lines = [*lines, Line(), Line("Exact Test"), *exact]
+        footnotes = [*footnotes, *sided_footnotes(context, found)]
+    sheet.stacked(
+        f"{naming.table}Test", title, lines, footnotes=footnotes, label=label, wide=context.wide
+    )
+    if found and found.outcome.is_sampled:
+        monte_carlo_table(context, f"{naming.table}MC", found)
 
 
 def sided_footnotes(context: Context, found: Permuted) -> list[str]:

@@ -1,13 +1,15 @@
-"""Statistics on placements: the Fligner-Policello test and effect sizes."""
+"""Statistics on placements: the Fligner-Policello and Brunner-Munzel tests, and effect sizes."""
 
 from permtest_cli.analyses.common.class_tables import class_columns
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.permutation import method_footnotes, percent_confidence
 from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.npar1way.p_lines import approximate_lines
+from permtest_cli.analyses.npar1way.p_lines import approximate_lines, monte_carlo_table, upper_tail
 from permtest_cli.cells import Style
 from permtest_cli.result import Field
-from permtest_cli.statistics.approximations import normal_above
+from permtest_cli.statistics.approximations import doubled, normal_above, t_above, t_point
 from permtest_cli.statistics.class_sums import class_sums, one_way_statistic
-from permtest_cli.statistics.placements import Placements
+from permtest_cli.statistics.placements import BrunnerMunzel, Placements
 from permtest_cli.statistics.scores import WILCOXON
 from permtest_cli.statistics.tie_scores import rank_scores
 from permtest_cli.study.layout import Line, as_rows
@@ -30,6 +32,41 @@ def fligner_policello(context: Context) -> None:
     lines += approximate_lines(context, z, normal_above, "P", "FP")
     sheet.lead_with("two-sided Fligner-Policello test", "P2_FP")
     sheet.stacked("FPTest", "Fligner-Policello Test", lines, wide=context.wide)
+
+
+def brunner_munzel(context: Context) -> None:
+    context.require_two_classes()
+    sheet, (first, second) = context.sheet, context.sample.labels
+    naming, test = Naming("BM", "Brunner-Munzel test", "|W|"), BrunnerMunzel.of(context.sample)
+    p = low = high = None
+    if test.df:
+        p = doubled(t_above(test.statistic.observed, test.df))
+        margin = t_point(sheet.settings.alpha / 2, test.df) * test.error
+        low, high = test.estimate - margin, test.estimate + margin
+    else:
+        sheet.note("the placements do not vary, so the Brunner-Munzel test has no t approximation.")
+    level = percent_confidence(sheet.settings.alpha)
+    lines = context.put(
+        Line("P(X < Y) + P(X = Y) / 2", "BM_ESTIMATE", test.estimate, wide="Estimate"),
+        Line(f"{level} Lower Conf Limit", "L_BM", low, wide="LowerCL"),
+        Line(f"{level} Upper Conf Limit", "U_BM", high, wide="UpperCL"),
+        Line("Statistic (W)", "_BM_", test.signed, wide="Statistic"),
+        Line("DF", "DF_BM", test.df, wide="DF"),
+        Line("Approximate Pr > |W|", "P2_BM", p, Style.P, "Prob"),
+    )
+    footnotes, found = [f"X is from class {first}, and Y from class {second}."], None
+    if "bm" in context.request.exact:
+        found = upper_tail(context, naming, test.statistic, "BM", stem="P2")
+        context.put(*found.points)
+    column = found.p_values[0].leading if found else "P2_BM"
+    sheet.lead_with(f"two-sided {naming.test}", column, found.outcome if found else None)
+    if found and not found.outcome.is_sampled:
+        lines += [found.p_values[0].line("ExactProb", prefix="Exact "), *found.points]
+        footnotes += method_footnotes(found.outcome, context.inference, {"p": found.outcome.right})
+    sheet.stacked("BMTest", naming.title, lines, footnotes=footnotes, wide=context.wide)
+    if found and found.outcome.is_sampled:
+        monte_carlo_table(context, "BMMC", found)
+    context.draw_values("BM", {"Pr > |W|": "P2_BM", "Exact Pr >= |W|": "XP2_BM"})
 
 
 def effect_size(context: Context) -> None:

@@ -9,21 +9,25 @@ import numpy as np
 
 from permtest_cli.analyses.common.class_tables import summarise_classes
 from permtest_cli.analyses.common.named_scores import SCORES, NamedScore
+from permtest_cli.analyses.common.pairwise import compared
 from permtest_cli.analyses.npar1way.anova import anova
-from permtest_cli.analyses.npar1way.comparisons import dscf, pairwise
+from permtest_cli.analyses.npar1way.comparisons import dscf, dunn_comparisons, pairwise
 from permtest_cli.analyses.npar1way.context import Context, Request
 from permtest_cli.analyses.npar1way.deviations import ratio_of_mean_deviations
 from permtest_cli.analyses.npar1way.edf import edf
-from permtest_cli.analyses.npar1way.placements import effect_size, fligner_policello
+from permtest_cli.analyses.npar1way.placements import brunner_munzel, effect_size, fligner_policello
 from permtest_cli.analyses.npar1way.score_tests import score_analysis
 from permtest_cli.analyses.npar1way.shift import location_shift
 from permtest_cli.analyses.npar1way.stratified import stratified_analyses
+from permtest_cli.analyses.npar1way.trend import ordered_classes
 from permtest_cli.data.dataset import Dataset
-from permtest_cli.errors import UsageError
+from permtest_cli.data.decimals import differences
+from permtest_cli.errors import DataError, UsageError
 from permtest_cli.result import Row
 from permtest_cli.settings import DEFAULT_ANALYSES, Npar1waySettings
+from permtest_cli.statistics.sample import Sample, Ties
 from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import class_factor, factor
+from permtest_cli.study.factors import class_factor, factor, ordered
 from permtest_cli.study.sheet import Sheet
 from permtest_cli.study.study import Study, require_values, responses
 
@@ -44,14 +48,18 @@ _ANALYSES = {
     "hl": _Analysis("the Hodges-Lehmann estimate", location_shift),
     **{key: _of_score(named) for key, named in SCORES.items()},
     "fp": _Analysis("the Fligner-Policello test", fligner_policello),
+    "bm": _Analysis("the Brunner-Munzel test", brunner_munzel),
+    "jt": _Analysis("the Jonckheere-Terpstra test", ordered_classes),
     "effect-size": _Analysis("the effect size", effect_size),
     "dscf": _Analysis("the DSCF comparison", dscf),
     "pairwise": _Analysis("the pairwise comparison", pairwise),
+    "dunn": _Analysis("Dunn's comparison", dunn_comparisons),
     "rmd": _Analysis("the RMD test", ratio_of_mean_deviations),
     "edf": _Analysis("the EDF analysis", edf),
 }
 _IMPLIED = {"ks": "edf", "cvm": "edf", "d": "edf", "hl": "wilcoxon"}
 _OF_VALUES = {"anova", "data", "conover", "hl", "rmd"}  # the others need only the order
+_ESTIMATES = {"hl", "effect-size"}  # these describe the data as they are, whatever shift is tested
 _ADDITIONS = {"effect-size"}  # these do not replace the default analyses
 
 
@@ -82,7 +90,16 @@ def study(dataset: Dataset, settings: Npar1waySettings) -> Study:
     level = classes.find(named, "--refclass") if isinstance(named, str) else None
     if isinstance(named, int) and named not in (1, 2):
         raise UsageError(f"REFCLASS={named} is not 1 or 2. Put a class's value in quotes.")
-    request = Request(settings, frozenset(analyses), frozenset(exact), classes, strata, level)
+    control = None if settings.control is None else classes.find(settings.control, "--control")
+    if control is not None and not analyses & {"pairwise", "dunn"} and not settings.shift:
+        raise UsageError("--control is for --pairwise and --dunn. Add one of them.")
+    if "jt" in analyses:
+        classes = ordered(dataset, classes, "--jt")
+    if settings.shift:
+        require_values(dataset, "--shift")
+    request = Request(
+        settings, frozenset(analyses), frozenset(exact), classes, strata, level, control
+    )
     analysed = responses(
         dataset, settings.variables, settings.selection, [settings.class_variable, *settings.strata]
     )
@@ -109,6 +126,15 @@ def _notes(request: Request) -> list[str]:
     ):
         notes.append(
             "--adjust applies to the scores st, ab, klotz, mood and data, and none was requested."
+        )
+    if (
+        settings.refclass is not None
+        and request.control is None
+        and request.analyses & {"pairwise", "dunn"}
+    ):
+        notes.append(
+            "All pairs are compared, whatever --refclass is. For one class against the others, use "
+            "--control."
         )
     if settings.adjust and "data" in request.analyses:
         notes.append(
@@ -141,15 +167,37 @@ def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
     if settings.align:
         sample = replace(sample, ties=sample.ties.centred(cases.factors[1], settings.align))
     context = Context(sheet, request, sample, sheet.new_row(), cases.numbers, levels)
+    unshifted = replace(context)
+    if settings.shift:
+        context.sample = _shifted(context, settings.shift)
     if stratified:
         stratified_analyses(context, cases.factors[1])
     for key, analysis in _ANALYSES.items():
         if key in request.analyses and not (stratified and key in SCORES):
             with sheet.attempt(analysis.in_notes):
-                analysis.run(context)
+                analysis.run(unshifted if key in _ESTIMATES else context)
     if request.exact and sheet.complete and not context.permuted:
         sheet.note("none of these analyses has an exact form here. Every score has one.")
     if request.strata:
         sheet.summarise(raw)
     else:
         summarise_classes(sheet, context.row, raw, context.summed)
+
+
+def _shifted(context: Context, shift: float) -> Sample:
+    """The sample in which that shift from the reference, or the control, has become none."""
+    sample, control = context.sample, context.request.control
+    if control is None and not context.two_classes:
+        raise DataError("--shift needs two classes, or else --control")
+    reference = context.reference() if control is None else compared(context.levels, control)[0][1]
+    context.row |= {"REFCLASS": sample.labels[reference], "SHIFT": shift}
+    others = sample.labels[1 - reference] if context.two_classes else "each other class"
+    context.sheet.note(
+        f"the tests are of a shift of {shift:.15g} from {sample.labels[reference]}, which is "
+        f"subtracted from {others} first."
+    )
+    sample.ties.require_finite()
+    values = differences(
+        sample.ties.values[sample.ties.group], shift * (sample.member != reference)
+    )
+    return replace(sample, ties=Ties.of(values, sample.ties.weights))

@@ -4,15 +4,14 @@ from functools import partial
 
 from permtest_cli.analyses.common.named_scores import NamedScore
 from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.permutation import RULES, note_constant
+from permtest_cli.analyses.common.permutation import note_constant
 from permtest_cli.analyses.common.sum_test import correction_footnotes
 from permtest_cli.analyses.npar1way.context import Context
 from permtest_cli.analyses.npar1way.p_lines import (
     Permuted,
     approximate_lines,
     both_tails,
-    monte_carlo_table,
-    sided_footnotes,
+    sided_table,
 )
 from permtest_cli.statistics.approximations import normal_above, t_above
 from permtest_cli.statistics.scores import WILCOXON
@@ -23,7 +22,7 @@ from permtest_cli.study.layout import Line
 def two_sample_table(
     context: Context, named: NamedScore, naming: Naming, test: ScoreSum, *, stratified: bool = False
 ) -> None:
-    exact, inference = named.key in context.request.exact, context.inference
+    exact = named.key in context.request.exact
     prefix, kind = ("STR_", "Stratified ") if stratified else ("", "")
     label, suffix = "Statistic (S)" if exact else "Statistic", named.variables.suffix
     lines = context.put(
@@ -41,26 +40,8 @@ def two_sample_table(
         lines += normal
     footnotes = correction_footnotes(test)
     found = _permuted(context, naming, test, prefix, suffix) if exact else None
-    column = found.p_values[1].leading if found else f"{prefix}P2_{suffix}"
-    context.sheet.lead_with(f"two-sided {naming.test}", column, found.outcome if found else None)
-    if found and inference.two_sided != "mean":
-        footnotes.append(RULES[inference.two_sided])
-    if found and not found.outcome.is_sampled:
-        one, two = found.p_values
-        lines += [
-            Line(),
-            Line("Exact Test"),
-            one.line("ExactProb1"),
-            *found.points,
-            two.line("ExactProb2"),
-        ]
-        footnotes += sided_footnotes(context, found)
     title, label = f"{kind}{named.name} Two-Sample Test", f"{kind}Two-Sample Test"
-    context.sheet.stacked(
-        f"{naming.table}Test", title, lines, footnotes=footnotes, label=label, wide=context.wide
-    )
-    if found and found.outcome.is_sampled:
-        monte_carlo_table(context, f"{naming.table}MC", found)
+    sided_table(context, naming, title, lines, found, f"{prefix}P2_{suffix}", footnotes, label)
 
 
 def _permuted(

@@ -8,6 +8,7 @@ from permtest_cli.choices import CENTRES, EXACT_TESTS_BESIDE_SCORES, ORDERS, RAN
 from permtest_cli.cli.options import (
     analysis_options,
     class_option,
+    control_option,
     correct_option,
     data_argument,
     layout_option,
@@ -26,9 +27,12 @@ _FLAGS = {
     "d": "The same, with the one-sided D+ and D-.",
     "hl": "Hodges-Lehmann estimate of the shift, with limits.",
     "fp": "Fligner-Policello test.",
+    "bm": "Brunner-Munzel test, for two classes of unequal spread.",
+    "jt": "Jonckheere-Terpstra test, for ordered classes (PROC FREQ's JT).",
     "rmd": "Ratio of mean deviations, with its exact test.",
     "dscf": "Dwass-Steel-Critchlow-Fligner comparison of all pairs.",
     "pairwise": "Exact rank-sum tests of all pairs, with Holm's adjustment.",
+    "dunn": "Dunn's comparisons of pairs, with Holm's adjustment.",
     "effect-size": "Probability of superiority, rank-biserial r and epsilon squared.",
 }
 
@@ -49,7 +53,13 @@ _strata = partial(option, section="Strata")
     help="Of the classes: data (default: as they appear), formatted (by label) or "
     "internal (by code).",
 )
-@option("--refclass", metavar="LEVEL", help="The reference class of --hl, --fp and --effect-size.")
+@option(
+    "--refclass",
+    metavar="LEVEL",
+    help="The reference class of --hl, --fp, --shift and --effect-size.",
+)
+@control_option
+@option("--shift", type=float, metavar="X", help="Test a shift of X from the reference class.")
 @option(
     "--adjust",
     is_flag=True,
@@ -75,7 +85,7 @@ _strata = partial(option, section="Strata")
     multiple=True,
     callback=split_commas,
     metavar="TESTS",
-    help="For these alone: scores, ks, cvm, hl or rmd. Also requests them.",
+    help="For these alone: scores, ks, cvm, hl, rmd, jt or bm. Also requests them.",
 )
 @_exact("--point", is_flag=True, help="Add the probability of the observed value.")
 @_exact("--midp", is_flag=True, help="Add the mid p-value.")

@@ -16,6 +16,11 @@ class PathSum(NamedTuple):
     counts: Ints
     chosen: Ints
     term: Callable[[int, Ints, Ints], Floats]
+    is_flipped: bool = False  # each observation is in the first sample with the chance one half
+
+    @property
+    def drawn(self) -> int | None:
+        return None if self.is_flipped else int(self.chosen.sum())
 
     def terms(self) -> list[float]:
         before = self.chosen.cumsum() - self.chosen

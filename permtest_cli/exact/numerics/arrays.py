@@ -90,3 +90,24 @@ def angles(frequencies: Ints, steps: Ints | int, period: int, extra: Ints | int 
         turns = (frequencies * steps - whole * period + (extra + half)) % period - half
     radians: Floats = turns * (2 * math.pi / period)
     return radians
+
+
+def shares_of(total: int, limits: Ints) -> tuple[Ints, Ints]:
+    """Every way to share a total within each column of limits: that column, and the shares."""
+    owner, left = np.arange(limits.shape[1]), np.full(limits.shape[1], total)
+    later = limits[::-1].cumsum(axis=0)[::-1] - limits
+    steps = []
+    for limit, rest in zip(limits[:-1], later[:-1], strict=True):
+        least = np.maximum(left - rest[owner], 0)
+        parent, share = ranges(least, np.maximum(np.minimum(left, limit[owner]) - least + 1, 0))
+        owner, left = owner[parent], left[parent] - share
+        steps.append((parent, share))
+    shares, index = [left], np.arange(len(left))
+    for parent, share in steps[::-1]:
+        shares.append(share[index])
+        index = parent[index]
+    return owner, np.stack(shares[::-1])
+
+
+def ball_volume(dimension: int) -> float:
+    return float(math.pi ** (dimension / 2) / math.gamma(dimension / 2 + 1))

@@ -102,7 +102,7 @@ def corridor_for(
             lower, upper = np.split(sums[near][2:], 2)
             floor = np.maximum(floor, _whole(((room - lower) / offsets).max(axis=0), -1))
             ceiling = np.minimum(ceiling, _whole(((upper - room) / offsets).min(axis=0), 1))
-        weight = _arc_chances(ends[near], sums[near][0])
+        weight = arc_chances(ends[near], sums[near][0])
         return Sweep(ends[near], weight, floor, np.minimum(ceiling, sure), sure < ceiling)
 
     chance = np.exp(sums[0][0] + sums[1][0, ::-1] - network.log_total)
@@ -115,7 +115,7 @@ def corridor_for(
 def open_sweep(network: Network, budget: Budget) -> Sweep:
     """A sweep that keeps everything, for the whole distribution."""
     shortest, longest = network.extremes(network.length, budget)
-    weight = _arc_chances(network, network.log_sums(np.zeros(1), budget)[0])
+    weight = arc_chances(network, network.log_sums(np.zeros(1), budget)[0])
     return Sweep(network, weight, shortest, longest, np.zeros(network.nodes, bool))
 
 
@@ -136,7 +136,7 @@ def focus_on(network: Network, target: int, budget: Budget) -> Focus:
     return found
 
 
-def _arc_chances(network: Network, log_sums: Floats) -> Floats:
+def arc_chances(network: Network, log_sums: Floats) -> Floats:
     return np.exp(log_sums[network.source] - log_sums[network.target] + network.log_weight)
 
 

@@ -79,6 +79,24 @@ class Network:
             self.rounding,
         )
 
+    @cached_property
+    def mirror(self) -> tuple["Network", int]:
+        """A network whose lengths are distributed as the returned number less this one's."""
+        starts = self.first_arc[self.layers[1:]]
+        tops = np.maximum.reduceat(self.length, starts[:-1])
+        return replace(self, length=tops.repeat(np.diff(starts)) - self.length), int(tops.sum())
+
+    @cached_property
+    def paths(self) -> Floats:
+        """How many paths reach each node."""
+        counts = np.ones(self.nodes)
+        for t in range(1, self.stages + 1):
+            nodes = self.layer(t)
+            bounds = self.first_arc[nodes.start : nodes.stop + 1]
+            entering = counts[self.source[bounds[0] : bounds[-1]]]
+            counts[nodes] = np.minimum(np.add.reduceat(entering, bounds[:-1] - bounds[0]), 1e100)
+        return counts
+
     def layer(self, t: int) -> slice:
         return slice(int(self.layers[t]), int(self.layers[t + 1]))
 
@@ -222,7 +240,10 @@ def linear_network(strata: Sequence[Stratum], layouts: Sequence[Layout], budget:
         budget.poll()
         return shape.network(lambda group, _, taken: stratum.lengths[group] * taken)
 
-    parts = [one(*pair) for pair in zip(strata, layouts, strict=True)]
+    return end_to_end([one(*pair) for pair in zip(strata, layouts, strict=True)])
+
+
+def end_to_end(parts: Sequence[Network]) -> Network:
     if len(parts) == 1:
         return parts[0]
     starts = np.cumsum([0] + [part.nodes - 1 for part in parts[:-1]])
@@ -248,7 +269,7 @@ class Measured(NamedTuple):
 
 
 def path_network(design: PathSum, budget: Budget) -> Measured:
-    shape = layout(design.counts, int(design.chosen.sum()))
+    shape = layout(design.counts, design.drawn)
     claim_arcs(shape.arcs, budget)
     stages, size = len(design.counts), int(design.counts.sum())
     # An enclosure holds thousands of cells per stage at each of some 2 sqrt(size) nodes. Where

@@ -2,15 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from permtest_cli.exact.budget import HOUR, Budget
 from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.blocks import Blocks
 from permtest_cli.exact.designs.linear import Linear, Stratum
 from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.designs.studentized import Studentized
 from permtest_cli.exact.numerics.arrays import LOG_USELESS
 from permtest_cli.exact.planning.corridor import Corridor, Focus, corridor_for, focus_on
 from permtest_cli.exact.planning.network import (
@@ -23,6 +25,9 @@ from permtest_cli.exact.planning.network import (
 from permtest_cli.exact.planning.plan import Accuracy
 from permtest_cli.exact.planning.tilt import Tilt, tilt_towards
 
+T = TypeVar("T")
+
+_SECONDS_PER_SURVEYED_ARC = 4e-6
 # With more arrangements than e to this power, lists from both ends are too long to sort.
 _LOG_LISTABLE = 58.0
 # With a larger standard deviation, in cells, dense arrays of sums outgrow any usual memory.
@@ -163,3 +168,38 @@ class BarrierProblem(Problem):
 
     design: Barrier
     level: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TableProblem(NetworkProblem):
+    """A path through the network of a table. For a lower tail, that is the mirror of `original`."""
+
+    original: Network
+    made: dict[object, Any]  # what the tails of one design share
+
+    @property
+    def is_mirrored(self) -> bool:
+        return self.network is not self.original
+
+    def unmirrored(self, length: int) -> int:
+        return self.original.mirror[1] - length if self.is_mirrored else length
+
+    def shared(self, make: Callable[[Network, Budget], T]) -> T:
+        if make not in self.made:
+            self.made[make] = make(self.original, self.budget)
+        found: T = self.made[make]
+        return found
+
+    @property
+    def survey_seconds(self) -> float:
+        return len(self.network.source) * _SECONDS_PER_SURVEYED_ARC
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BlocksProblem(Problem):
+    design: Blocks
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StudentizedProblem(Problem):
+    design: Studentized

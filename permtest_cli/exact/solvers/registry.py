@@ -9,9 +9,12 @@ from collections.abc import Sequence
 from permtest_cli.exact.planning.plan import Solver
 from permtest_cli.exact.planning.problems import (
     BarrierProblem,
+    BlocksProblem,
     OneWayProblem,
     PathProblem,
+    StudentizedProblem,
     SumProblem,
+    TableProblem,
 )
 
 
@@ -51,3 +54,22 @@ def for_barriers() -> Sequence[Solver[BarrierProblem]]:
     from permtest_cli.exact.solvers import crossing
 
     return (crossing,)
+
+
+def for_tables() -> Sequence[Solver[TableProblem]]:
+    from permtest_cli.exact.solvers.sums import enclosure, shift, split
+    from permtest_cli.exact.solvers.tables import halves, layers
+
+    return layers, halves, shift, split, enclosure
+
+
+def for_blocks() -> Sequence[Solver[BlocksProblem]]:
+    from permtest_cli.exact.solvers import block_sums
+
+    return (block_sums,)
+
+
+def for_studentized() -> Sequence[Solver[StudentizedProblem]]:
+    from permtest_cli.exact.solvers.tables import two_sums
+
+    return (two_sums,)

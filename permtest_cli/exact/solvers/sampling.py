@@ -6,7 +6,7 @@ not depend on how many cores share the chunks. See docs/algorithms.md#monte-carl
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -15,11 +15,17 @@ from numpy.typing import NDArray
 from permtest_cli.exact.budget import Budget
 from permtest_cli.exact.designs import Design
 from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.blocks import Blocks
 from permtest_cli.exact.designs.linear import Linear, Stratum
 from permtest_cli.exact.designs.one_way import OneWay
 from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.designs.studentized import Studentized
+from permtest_cli.exact.designs.tables import Association, Departure
 from permtest_cli.exact.numerics.arrays import Floats, Ints, Whole
 from permtest_cli.exact.numerics.binomial import log_binomial
+from permtest_cli.exact.solvers import shuffling
+
+T = TypeVar("T")
 
 _CHUNK = 2**15
 _SMALL_GROUP = 10  # up to here, dealing one by one beats a hypergeometric draw
@@ -30,6 +36,8 @@ Sampler = Callable[[Generator, int], NDArray[Any]]
 
 
 def seconds_per_sample(design: Design) -> float:
+    if isinstance(design, Association | Departure | Blocks):
+        return shuffling.draws(design) * _SECONDS_PER_DRAW
     groups = design.strata if isinstance(design, Linear) else [design]
     steps = sum(int(np.minimum(each.counts, 2 * _SMALL_GROUP).sum()) for each in groups)
     if isinstance(design, OneWay):
@@ -37,35 +45,34 @@ def seconds_per_sample(design: Design) -> float:
     return steps * _SECONDS_PER_DRAW * (1 if isinstance(design, Linear) else 6)
 
 
-def count_hits(
-    design: Design,
-    tally: Callable[[NDArray[Any]], list[int]],
-    samples: int,
-    seed: int,
-    budget: Budget,
-) -> list[int]:
-    """Add up `tally` of the sampled statistics over all chunks."""
+def sampled(
+    design: Design, tally: Callable[[NDArray[Any]], T], samples: int, seed: int, budget: Budget
+) -> list[T]:
+    """`tally` of the sampled statistics, for each chunk."""
     classes = len(design.sizes) if isinstance(design, OneWay) else 1
+    if isinstance(design, Association | Departure | Blocks):
+        classes = shuffling.width(design)
     budget.commit(seconds_per_sample(design) * (samples + 1000))
-    chunk = max(_CHUNK // max(classes // 4, 1), 64)
+    chunk = max(_CHUNK // max(classes // 4, 1), 64 if isinstance(design, OneWay) else 1)
     each = chunk * (100 + 24 * classes)
     budget.claim(each)
     sample = _sampler(design, samples, budget)
 
-    def run(start: int) -> list[int]:
+    def run(start: int) -> T:
         budget.poll(start / samples)
         stream = np.random.SeedSequence(seed, spawn_key=(start // chunk,))
         return tally(sample(Generator(np.random.PCG64(stream)), min(chunk, samples - start)))
 
-    return [
-        sum(hits)
-        for hits in zip(*budget.map(run, range(0, samples, chunk), each=each), strict=True)
-    ]
+    return budget.map(run, range(0, samples, chunk), each=each)
 
 
 def _sampler(design: Design, samples: int, budget: Budget) -> Sampler:
     if isinstance(design, OneWay):
         return partial(_one_way, design, budget)
+    if isinstance(design, Association | Departure | Blocks):
+        return partial(shuffling.statistics, design, budget)
+    if isinstance(design, Studentized):
+        return partial(_studentized, design, budget)
     if isinstance(design, PathSum):
         return partial(_path_sum, design, budget)
     if isinstance(design, Barrier):
@@ -207,12 +214,22 @@ def _from_blocks(
 
 def _path_sum(design: PathSum, budget: Budget, rng: Generator, size: int) -> Floats:
     total, before = np.zeros(size), np.zeros(size, np.int64)
-    for group, taken in enumerate(
-        _walk(design.counts, int(design.chosen.sum()), rng, size, budget)
-    ):
+    if design.drawn is None:
+        draws: Iterator[Ints] = (rng.binomial(count, 0.5, size) for count in design.counts.tolist())
+    else:
+        draws = _walk(design.counts, design.drawn, rng, size, budget)
+    for group, taken in enumerate(draws):
         total += design.term(group, before, taken)
         before += taken
     return total
+
+
+def _studentized(design: Studentized, budget: Budget, rng: Generator, size: int) -> Floats:
+    sums, before = np.zeros((2, size)), np.zeros(size)
+    for group, taken in enumerate(_walk(design.counts, design.sizes[0], rng, size, budget)):
+        sums += design.terms(group, before, taken.astype(float))
+        before += taken
+    return design.statistic(sums)
 
 
 def _largest_gap(design: Barrier, budget: Budget, rng: Generator, size: int) -> Ints:

@@ -6,11 +6,20 @@ import textwrap
 import matplotlib
 from matplotlib.figure import Figure as Canvas
 
-from permtest_cli.figures import BoxPlot, EdfPlot, Figure, MedianPlot, NullDistribution, PairPlot
+from permtest_cli.figures import (
+    BoxPlot,
+    EdfPlot,
+    Figure,
+    MedianPlot,
+    NullDistribution,
+    PairPlot,
+    ScatterPlot,
+    SharePlot,
+)
 from permtest_cli.quiet import caught_warnings
-from permtest_cli.report.plots.classes import box_plot, edf_plot, median_plot
+from permtest_cli.report.plots.classes import box_plot, edf_plot, median_plot, share_plot
 from permtest_cli.report.plots.null import null_plot
-from permtest_cli.report.plots.pairs import pair_plot
+from permtest_cli.report.plots.pairs import pair_plot, scatter_plot
 from permtest_cli.report.plots.style import STYLE
 from permtest_cli.report.text import printable
 
@@ -33,6 +42,10 @@ def render(figure: Figure, plot_format: str) -> tuple[bytes, list[str]]:
             edf_plot(axes, figure)
         elif isinstance(figure, PairPlot):
             pair_plot(axes, figure)
+        elif isinstance(figure, SharePlot):
+            share_plot(axes, figure)
+        elif isinstance(figure, ScatterPlot):
+            scatter_plot(axes, figure)
         page = figure.page
         subject = f"Variable {page.variable}" if isinstance(figure, NullDistribution) else ""
         lines = [figure.title, ", ".join(filter(None, [subject, page.by_line]))]

@@ -1,4 +1,4 @@
-"""Box plots, the median plot and the EDF plot."""
+"""Box plots, bars for each class, and the EDF plot."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from permtest_cli.figures import BoxPlot, ClassFigure, EdfPlot, MedianPlot
+from permtest_cli.figures import BoxPlot, ClassFigure, EdfPlot, MedianPlot, SharePlot
 from permtest_cli.report.plots.style import COLOURS, INK, PALE, fitted
 
 _UPRIGHT_CLASSES = 6
@@ -61,6 +61,28 @@ def median_plot(axes: Axes, figure: MedianPlot) -> None:
     counting.set_label_text(figure.value_label)
     (axes.set_ylim if upright else axes.set_xlim)(0, 1.04 * (above + below).max())
     canvas_of(axes).legend(loc="outside lower center", ncols=2)
+
+
+def share_plot(axes: Axes, figure: SharePlot) -> None:
+    upright = _class_axis(axes, figure)
+    shares = 100 * figure.counts / figure.counts.sum(axis=1, keepdims=True)
+    colours = colormaps["cividis"](np.linspace(0.1, 1, shares.shape[1]))
+    bar, bars = axes.bar if upright else axes.barh, []
+    for own, start, colour in zip(
+        shares.T, (shares.cumsum(axis=1) - shares).T, colours, strict=True
+    ):
+        (places,) = own.nonzero()
+        drawn = bar(places, own[places], 0.55, start[places], color=colour, edgecolor=INK)
+        bars.append(drawn.patches[0])
+    (axes.set_ylabel if upright else axes.set_xlabel)("Percent")
+    if len(bars) <= _LEGEND_CLASSES:
+        labels, title = (
+            [fitted(label, 20, 1) for label in figure.levels],
+            fitted(figure.value_label, 20, 2),
+        )
+        canvas_of(axes).legend(bars[::-1], labels[::-1], title=title, loc="outside right center")
+    else:
+        axes.set_title(f"{len(bars)} levels, dark to light as listed", loc="left")
 
 
 def edf_plot(axes: Axes, figure: EdfPlot) -> None:

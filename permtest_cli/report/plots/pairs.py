@@ -1,4 +1,4 @@
-"""A line for each subject, from one value to the other."""
+"""Two values of each subject: as a line from one to the other, or as a point."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from permtest_cli.figures import PairPlot
+from permtest_cli.figures import PairPlot, ScatterPlot
 from permtest_cli.report.plots.classes import canvas_of
 from permtest_cli.report.plots.style import COLOURS, INK, fitted
 
@@ -56,3 +56,21 @@ def pair_plot(axes: Axes, figure: PairPlot) -> None:
     if len(finite) < values.size:
         axes.set_title("Values beyond a limit are drawn at the edge", loc="right")
     canvas_of(axes).legend(loc="outside lower center", ncols=3)
+
+
+def scatter_plot(axes: Axes, figure: ScatterPlot) -> None:
+    points, index = np.unique(np.column_stack(figure.values), axis=0, return_inverse=True)
+    counts, every = np.bincount(index.ravel(), figure.counts), len(points) // (10 * _MOST_LINES) + 1
+    if not np.isfinite(points).all():
+        axes.set_title("Values beyond a limit are drawn at the edge", loc="left")
+    for values in points.T:
+        finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+        margin = 0.08 * np.ptp(finite) or 1.0
+        values.clip(finite.min() - margin, finite.max() + margin, out=values)
+    if counts.max() > counts.min():
+        axes.set_title("Area shows frequency", loc="right")
+    areas = counts * min(22 / counts.min(), 500 / counts.max())
+    faint = max(min(0.85, 12 / math.sqrt(len(points))), 0.1)
+    x, y = points[::every].T
+    axes.scatter(x, y, s=areas[::every], color=COLOURS[0], alpha=faint, linewidths=0)
+    axes.set(xlabel=fitted(figure.names[0], 60, 2), ylabel=fitted(figure.names[1], 45, 2))

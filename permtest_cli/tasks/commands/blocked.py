@@ -1,11 +1,11 @@
 from typing import Unpack
 
-from permtest_cli.choices import ALIGNMENTS, WEIGHTS, Alignment, Weights
+from permtest_cli.choices import ALIGNMENTS, BLOCKED_TESTS, WEIGHTS, Alignment, Weights
 from permtest_cli.data.name_lists import EVERY_NUMBER
 from permtest_cli.data.shaping.shape import GROUP, ROW
 from permtest_cli.errors import UsageError
 from permtest_cli.settings import BlockedSettings
-from permtest_cli.tasks.checks import Data, Names, names, word, yes
+from permtest_cli.tasks.checks import Data, Names, names, word, words, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
 from permtest_cli.tasks.task import Task, analysis_task, class_and_variables, required_class
 
@@ -16,6 +16,9 @@ def blocked(
     class_: str | None = None,
     block: Names = (),
     var: Names = (),
+    test: Names = (),
+    pairwise: bool = False,
+    control: str | None = None,
     treatment: str | None = None,
     weights: Weights = "stratum",
     align: Alignment | None = None,
@@ -23,10 +26,12 @@ def blocked(
     exact: bool = True,
     **shared: Unpack[AnalysisKeywords],
 ) -> Task:
-    """The exact blocked Wilcoxon test, or the aligned rank test, of two classes in blocks.
+    """Exact tests of classes in blocks: blocked Wilcoxon for two, and Friedman's for more.
 
     block: the columns that tell the blocks apart. With `groups`, each row is a block.
-    treatment: the class whose ranks are summed; by default the second to appear.
+    test: "friedman", "quade", or "page" for ordered classes.
+    pairwise: add signed-rank tests of all pairs of classes, or of each against `control`.
+    treatment: of two classes, the one whose ranks are summed; by default the second to appear.
     weights: 1/(N + 1) for each block's rank sum ("stratum"), or "equal".
     align: subtract each block's "mean" or "median", or take its "std.residual", and rank all.
     correct: whether the normal approximation has a continuity correction.
@@ -44,11 +49,20 @@ def blocked(
         class_variable=required_class(class_),
         variables=variables,
         blocks=blocks,
+        tests=words("--test", test, BLOCKED_TESTS, {"cochran": "friedman"}),
+        pairwise=pairwise,
+        control=control,
         treatment=treatment,
         weights=word("--weights", weights, WEIGHTS),
         align=align and word("--align", align, ALIGNMENTS),
         correct=yes("--correct", correct),
     )
+    if control is not None and not pairwise:
+        raise UsageError("--control is for --pairwise. Add that.")
+    if align and set(settings.tests) - {"friedman"}:
+        raise UsageError("--align is a test of its own. Drop it, or drop --test.")
+    if treatment is not None and settings.tests:
+        raise UsageError("--treatment is for the test of two classes. Drop it, or drop --test.")
     if not settings.blocks:
         raise UsageError("--block needs the column that tells the blocks apart.")
     task = analysis_task(data, settings, shared, [class_, *(variables or [EVERY_NUMBER]), *blocks])

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from typing import Literal, Unpack
 
@@ -17,7 +18,7 @@ from permtest_cli.choices import (
 )
 from permtest_cli.data.name_lists import EVERY_NUMBER
 from permtest_cli.settings import Npar1waySettings
-from permtest_cli.tasks.checks import Data, Names, names, word, words, yes
+from permtest_cli.tasks.checks import Data, Names, between, names, word, words, yes
 from permtest_cli.tasks.keywords import AnalysisKeywords
 from permtest_cli.tasks.task import Task, analysis_task, class_and_variables, required_class
 
@@ -43,9 +44,12 @@ def npar1way(
     d: bool = False,
     hl: bool = False,
     fp: bool = False,
+    bm: bool = False,
+    jt: bool = False,
     rmd: bool = False,
     dscf: bool = False,
     pairwise: bool = False,
+    dunn: bool = False,
     effect_size: bool = False,
     scores: Literal["data"] | None = None,
     exact: bool = False,
@@ -55,6 +59,8 @@ def npar1way(
     missing: bool = False,
     order: Order = "data",
     refclass: str | None = None,
+    control: str | None = None,
+    shift: float = 0.0,
     adjust: bool = False,
     correct: bool | str = True,
     strata: Names = (),
@@ -70,7 +76,9 @@ def npar1way(
     st, ab, klotz, mood, conover, rmd: tests of scale; `adjust` first removes each class's median.
     anova, edf, d, fp: analysis of variance, EDF tests (d: one-sided too), Fligner-Policello.
     hl, effect_size: the shift from `refclass` with its limits, and other measures of the effect.
-    dscf, pairwise: all pairs of classes.
+    bm, jt: the Brunner-Munzel test, and the Jonckheere-Terpstra test for ordered classes.
+    dscf, pairwise, dunn: all pairs of classes; for the last two, or each against `control`.
+    shift: test this shift from `refclass` in place of none, as for a non-inferiority margin.
     With none of these it runs anova, wilcoxon, median, vw, savage and edf.
 
     exact: exact p-values for every analysis that has them; `exact_test` names some.
@@ -102,12 +110,16 @@ def npar1way(
         "d": d,
         "hl": hl,
         "fp": fp,
+        "bm": bm,
+        "jt": jt,
+        "dunn": dunn,
         "rmd": rmd,
         "dscf": dscf,
         "pairwise": pairwise,
         "effect-size": effect_size,
         "data": scores and word("--scores", scores, ["data"]),
     }
+    between("--shift", shift, -math.inf, math.inf)
     tests = words("--exact-test", exact_test, [*SCORES, *EXACT_TESTS_BESIDE_SCORES], _SPELLINGS)
     class_, variables = class_and_variables(shared, class_, var)
     settings = Npar1waySettings(
@@ -119,6 +131,8 @@ def npar1way(
         missing=missing,
         correct=yes("--correct", correct),
         refclass=refclass,
+        control=control,
+        shift=shift,
         adjust=adjust,
         order=word("--order", order, ORDERS),
         strata=names("--strata", strata),
@@ -128,6 +142,8 @@ def npar1way(
         layout=word("--layout", layout, LAYOUTS),
     )
     columns = [class_, *(variables or [EVERY_NUMBER]), *settings.strata]
-    task = analysis_task(data, settings, shared, columns, hl=hl or "hl" in tests)
+    task = analysis_task(
+        data, settings, shared, columns, hl=hl or bm or not {"hl", "bm"}.isdisjoint(tests)
+    )
     inference = replace(task.settings.inference, point=point, midp=midp)
     return replace(task, settings=replace(task.settings, inference=inference))

@@ -21,7 +21,12 @@ from permtest_cli.exact.numerics.atoms import Atoms
 from permtest_cli.exact.planning.corridor import Focus
 from permtest_cli.exact.planning.plan import WIDTH, Accuracy, Kind, Plan, Solver, Tail
 from permtest_cli.exact.planning.planner import solve, sum_tail
-from permtest_cli.exact.planning.problems import NetworkProblem, PathProblem, SumProblem
+from permtest_cli.exact.planning.problems import (
+    NetworkProblem,
+    PathProblem,
+    SumProblem,
+    TableProblem,
+)
 from permtest_cli.exact.solvers.sums import (
     chernoff,
     convolution,
@@ -76,7 +81,8 @@ def plans(problem: PathProblem) -> Iterator[Plan]:
             raise
 
     if problem.accuracy.bounded:
-        yield Plan(0.0, 0.0, run, Kind.BOUNDED)
+        is_table = isinstance(problem, TableProblem)  # then its survey is the first cost
+        yield Plan(problem.survey_seconds * is_table * 3, 0.0, run, Kind.BOUNDED)
 
 
 def _enclosure(problem: PathProblem) -> Tail:

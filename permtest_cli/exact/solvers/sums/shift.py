@@ -24,7 +24,7 @@ _THREADED_CELLS = 20_000  # below this, threads spend their time waiting for eac
 _SMALLEST_SCALE = 1e-100
 
 
-class Cells(NamedTuple):
+class Dense(NamedTuple):
     """The chance of the sum `start + i` is `scale * ways[i]`, and of a settled one `settled`.
 
     Without ties all paths into a node are equally likely, so a separate scale lets most arcs
@@ -91,7 +91,7 @@ def _solve(corridor: Corridor, middle: int, budget: Budget) -> Tail:
     return tail if corridor.low == corridor.high else tail._replace(at_error=2 * tail.error)
 
 
-def _join(first: Cells, second: Cells, low: int, high: int) -> tuple[float, float]:
+def _join(first: Dense, second: Dense, low: int, high: int) -> tuple[float, float]:
     upper = upper_sums(second.ways)
     upper *= second.scale
 
@@ -111,13 +111,13 @@ def _join(first: Cells, second: Cells, low: int, high: int) -> tuple[float, floa
     return above, max(paired(upper, low, upper[0]) - above, 0.0)
 
 
-def _sweep(sweep: Sweep, stages: int, budget: Budget, progress: tuple[float, float]) -> list[Cells]:
+def _sweep(sweep: Sweep, stages: int, budget: Budget, progress: tuple[float, float]) -> list[Dense]:
     network = sweep.network
     cells = np.add.reduceat(sweep.widths, network.layers[:-1])[: stages + 1]
     # Two buffers take turns, since fresh memory costs more than the additions do.
     buffers = [np.empty(int(cells[parity::2].max(initial=0))) for parity in (0, 1)]
     done = cells.cumsum() / max(cells.sum(), 1)
-    layer = [Cells(0, np.ones(1), 1.0, 0.0)]
+    layer = [Dense(0, np.ones(1), 1.0, 0.0)]
     for t in range(1, stages + 1):
         budget.poll(progress[0] + (progress[1] - progress[0]) * done[t - 1])
         layer = _advance(sweep, t, layer, buffers[t % 2], budget)
@@ -125,8 +125,8 @@ def _sweep(sweep: Sweep, stages: int, budget: Budget, progress: tuple[float, flo
 
 
 def _advance(
-    sweep: Sweep, t: int, earlier: list[Cells], buffer: Floats, budget: Budget
-) -> list[Cells]:
+    sweep: Sweep, t: int, earlier: list[Dense], buffer: Floats, budget: Budget
+) -> list[Dense]:
     network = sweep.network
     nodes = network.layer(t)
     bounds = network.first_arc[nodes.start : nodes.stop + 1]
@@ -139,7 +139,7 @@ def _advance(
 
     same_weight = sweep.same_weight
 
-    def fill(v: int) -> Cells:
+    def fill(v: int) -> Dense:
         low, high, settled = lows[v], highs[v], 0.0
         out = buffer[offsets[v] : offsets[v + 1]]
         pieces = []
@@ -153,7 +153,7 @@ def _advance(
             skip = max(low - start, 0)
             if skip < min(cut, len(ways)):
                 pieces.append((start + skip - low, ways[skip:cut], scale * weights[arc]))
-        return Cells(low, out, _add_up(pieces, out, same_weight, budget), settled)
+        return Dense(low, out, _add_up(pieces, out, same_weight, budget), settled)
 
     parallel = offsets[-1] > _THREADED_CELLS * len(lows)
     return budget.map(fill, range(len(lows)), parallel=parallel)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from permtest_cli.exact.budget import Budget
 from permtest_cli.exact.designs.one_way import OneWay
-from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints
+from permtest_cli.exact.numerics.arrays import EPS, Floats, Ints, ball_volume
 from permtest_cli.exact.solvers.one_way.fourier.waves import Waves
 
 _ROWS = 2**16
@@ -187,7 +187,3 @@ class Shell(Ellipsoid):
             for some in np.array_split(first, min(self.row_count // _ROWS + 1, len(first)))
             for start, stop in self.runs(np.meshgrid(some, *others, indexing="ij", sparse=True))
         )
-
-
-def ball_volume(dimension: int) -> float:
-    return float(math.pi ** (dimension / 2) / math.gamma(dimension / 2 + 1))

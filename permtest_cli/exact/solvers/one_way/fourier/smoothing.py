@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from permtest_cli.exact.numerics.arrays import EPS, Complex, Floats, Ints
-from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import Ellipsoid, ball_volume
+from permtest_cli.exact.numerics.arrays import EPS, Complex, Floats, Ints, ball_volume
+from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import Ellipsoid
 
 _NODES = 2048
 _LISTED_IMAGES = 1e5

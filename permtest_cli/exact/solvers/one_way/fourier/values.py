@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permtest_cli.exact.budget import Budget, too_much_work
-from permtest_cli.exact.numerics.arrays import Floats, Ints, run_starts, whole_power
-from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import ball_volume
+from permtest_cli.exact.numerics.arrays import Floats, Ints, ball_volume, run_starts, whole_power
 from permtest_cli.exact.solvers.one_way.fourier.sampling import Sampling
 from permtest_cli.exact.solvers.one_way.fourier.waves import Waves
 

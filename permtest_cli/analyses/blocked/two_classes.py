@@ -1,59 +1,34 @@
 """Two treatments in blocks: the blocked Wilcoxon test and the aligned rank test."""
 
 from dataclasses import replace
-from functools import partial
 
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.analyses.common.strata import Strata, note_idle_strata, strata_table
 from permtest_cli.analyses.common.sum_test import report_sum
 from permtest_cli.cells import Style
-from permtest_cli.data.dataset import Dataset
 from permtest_cli.settings import BlockedSettings
+from permtest_cli.statistics.sample import Sample
 from permtest_cli.statistics.scores import WILCOXON
-from permtest_cli.statistics.strata import standardised, stratified_sum
-from permtest_cli.study.cases import Cases
-from permtest_cli.study.factors import Factor, Treatment, class_factor, factor
+from permtest_cli.statistics.strata import stratified_sum
 from permtest_cli.study.layout import Line
 from permtest_cli.study.sheet import Sheet
-from permtest_cli.study.study import Study, require_values, responses
 
-_ALIGNMENTS = {
+RANKINGS = {
+    None: "Values are ranked within each block.",
     "mean": "Values less their block's mean are ranked together.",
     "median": "Values less their block's median are ranked together.",
     "std.residual": "Standardized residuals within blocks are ranked together.",
 }
 
 
-def study(dataset: Dataset, settings: BlockedSettings) -> Study:
-    classes, blocks = (
-        class_factor(dataset, settings.class_variable, settings),
-        factor(dataset, *settings.blocks),
-    )
-    if settings.align:
-        require_values(dataset, "--align")
-    analysed = responses(
-        dataset, settings.variables, settings.selection, [settings.class_variable, *settings.blocks]
-    )
-    run = partial(_run, settings, Treatment.of(classes, settings.treatment), blocks)
-    return Study("blocked", "Exact Tests for Blocked Comparisons", analysed, [classes, blocks], run)
-
-
-def _run(
+def two_classes(
     settings: BlockedSettings,
-    treatment: Treatment,
-    block_factor: Factor,
     sheet: Sheet,
-    cases: Cases,
+    sample: Sample,
+    blocks: Strata,
+    summed: int,
+    class_name: str,
 ) -> None:
-    sample, levels = cases.sample(treatment.classes, two=True)
-    sheet.check_near_ties(sample.ties)
-    sheet.summarise(sample)
-    summed = treatment.among(levels)
-    blocks = Strata.of(cases.factors[1], block_factor.levels.labels, block_factor.name, "block")
-    if settings.align == "std.residual":
-        sample = standardised(sample, blocks.member)
-    elif settings.align:
-        sample = replace(sample, ties=sample.ties.centred(blocks.member, settings.align))
     weighted = not settings.align and settings.weights == "stratum"
     label = sample.labels[summed]
     statistic = f"weighted rank sum of {label}" if weighted else f"rank sum of {label}"
@@ -79,10 +54,10 @@ def _run(
         )
     sheet.table(
         "Blocks",
-        f"Rank Sums of {label} for Variable {cases.response}\nClassified by Variable "
-        f"{treatment.classes.name}",
+        f"Rank Sums of {label} for Variable {sheet.page.variable}\nClassified by Variable "
+        f"{class_name}",
         *strata_table(blocks, found, label),
-        [_ALIGNMENTS[settings.align] if settings.align else "Values are ranked within each block."],
+        [RANKINGS[settings.align]],
         label="Blocks",
     )
     sizes = [

@@ -1,0 +1,1 @@
+"""Classes in blocks: matched sets, centres or repeated measures."""

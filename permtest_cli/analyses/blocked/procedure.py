@@ -1,0 +1,69 @@
+"""Which test the blocks get."""
+
+from dataclasses import replace
+from functools import partial
+
+from permtest_cli.analyses.blocked import several_classes
+from permtest_cli.analyses.blocked.two_classes import two_classes
+from permtest_cli.analyses.common.pairwise import compared
+from permtest_cli.analyses.common.strata import Strata
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.settings import BlockedSettings
+from permtest_cli.statistics.repeated import InBlocks
+from permtest_cli.statistics.strata import standardised
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import Factor, Treatment, class_factor, factor, ordered
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Study, require_values, responses
+
+
+def study(dataset: Dataset, settings: BlockedSettings) -> Study:
+    classes, blocks = (
+        class_factor(dataset, settings.class_variable, settings),
+        factor(dataset, *settings.blocks),
+    )
+    for what, wanted in (
+        ("--align", settings.align),
+        ("--pairwise", settings.pairwise),
+        ("Quade's test", "quade" in settings.tests),
+    ):
+        if wanted:
+            require_values(dataset, what)
+    if "page" in settings.tests:
+        classes = ordered(dataset, classes, "Page's test")
+    control = None if settings.control is None else classes.find(settings.control, "--control")
+    roles = [settings.class_variable, *settings.blocks]
+    analysed = responses(dataset, settings.variables, settings.selection, roles)
+    run = partial(_run, settings, Treatment.of(classes, settings.treatment), blocks, control)
+    return Study("blocked", "Exact Tests for Blocked Comparisons", analysed, [classes, blocks], run)
+
+
+def _run(
+    settings: BlockedSettings,
+    treatment: Treatment,
+    block_factor: Factor,
+    control: int | None,
+    sheet: Sheet,
+    cases: Cases,
+) -> None:
+    classes = treatment.classes
+    raw, levels = cases.sample(classes, two=settings.treatment is not None)
+    sheet.check_near_ties(raw.ties)
+    sheet.summarise(raw)
+    blocks = Strata.of(cases.factors[1], block_factor.levels.labels, block_factor.name, "block")
+    sample = raw
+    if settings.align == "std.residual":
+        sample = standardised(raw, blocks.member)
+    elif settings.align:
+        sample = replace(raw, ties=raw.ties.centred(blocks.member, settings.align))
+    if len(levels) == 2 and not settings.tests:
+        two_classes(settings, sheet, sample, blocks, treatment.among(levels), classes.name)
+    else:
+        several_classes.report(
+            settings, sheet, InBlocks(sample, blocks.member), classes, levels, blocks.name
+        )
+    if settings.pairwise:
+        with sheet.attempt("the pairwise comparison"):
+            several_classes.pairwise(
+                sheet, InBlocks(raw, blocks.member), classes.name, compared(levels, control)
+            )

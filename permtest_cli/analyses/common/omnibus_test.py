@@ -1,0 +1,74 @@
+"""A test of which only large values are extreme, with its columns and its table."""
+
+from collections.abc import Sequence
+
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.permutation import (
+    PColumn,
+    fill_method,
+    method_footnotes,
+    percent_confidence,
+    permute,
+)
+from permtest_cli.cells import Style
+from permtest_cli.settings import Inference
+from permtest_cli.statistics.approximations import chi_square_above
+from permtest_cli.statistics.permutation import Outcome
+from permtest_cli.statistics.statistic import Statistic
+from permtest_cli.study.layout import Line
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
+
+
+def report_omnibus(
+    sheet: Sheet,
+    row: ResultRow,
+    naming: Naming,
+    statistic: Statistic,
+    lines: Sequence[Line],
+    *,
+    more: Sequence[Line] = (),
+    footnotes: Sequence[str] = (),
+) -> Outcome:
+    """`lines` come before the permutation p-value, and `more` after it. Both fill the row."""
+    inference, column = sheet.settings.inference, PColumn.named("P")
+    row |= {line.name: line.value for line in lines if line.name}
+    outcome = permute(sheet, naming, statistic)
+    column.fill(row, outcome, outcome.right)
+    fill_method(row, "METHOD", outcome, inference)
+    row |= {line.name: line.value for line in more if line.name}
+    sheet.lead_with(naming.test, column.leading(outcome), outcome)
+    shown = [
+        line
+        for line in (*lines, *p_lines(column, outcome, inference), *more)
+        if line.label or not line.name
+    ]
+    footnotes = [*footnotes, *method_footnotes(outcome, inference, {"p": outcome.right})]
+    title = f"{naming.title}\n{sheet.page.variable}"
+    sheet.stacked(f"{naming.table}Test", title, shown, footnotes=footnotes, label=naming.title)
+    return outcome
+
+
+def chi_square_lines(statistic: float, df: int) -> list[Line]:
+    return [
+        Line("Chi-Square", "STATISTIC", statistic if df else None),
+        Line("DF", "DF", df, Style.PLAIN),
+        Line(
+            "Asymptotic Pr > Chi-Square",
+            "P",
+            chi_square_above(statistic, df) if df else None,
+            Style.P,
+        ),
+    ]
+
+
+def p_lines(column: PColumn, outcome: Outcome, inference: Inference) -> list[Line]:
+    name, p = column.of(outcome), outcome.right
+    if not outcome.is_sampled or not p.limits:
+        return [Line("Exact p-value", name, p.value, Style.P)]
+    level = percent_confidence(inference.mc_alpha)
+    return [
+        Line("Monte Carlo Estimate", name, p.value, Style.P if p.value else Style.FOUR),
+        Line(f"{level} Lower Conf Limit", f"{name}_LO", p.limits[0], Style.FOUR),
+        Line(f"{level} Upper Conf Limit", f"{name}_HI", p.limits[1], Style.P),
+    ]

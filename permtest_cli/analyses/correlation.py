@@ -1,0 +1,96 @@
+"""Spearman's, Kendall's and Pearson's correlation, exact given both variables' values."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.sum_test import report_sum
+from permtest_cli.cells import Style, format_cell
+from permtest_cli.data.dataset import Dataset
+from permtest_cli.data.name_lists import comma_list
+from permtest_cli.errors import DataError, UsageError
+from permtest_cli.figures import ScatterPlot
+from permtest_cli.settings import CorrelationSettings
+from permtest_cli.statistics.association import Paired, correlation_t, kendall, pearson, spearman
+from permtest_cli.statistics.quartiles import five_numbers
+from permtest_cli.statistics.sample import Ties
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.layout import Line
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.study.study import Response, Study, require_values, responses
+
+_TESTS = {
+    "spearman": (Naming("Spearman", "Spearman correlation test", "Spearman's rho"), spearman),
+    "kendall": (Naming("Kendall", "Kendall correlation test", "Kendall's tau-b"), kendall),
+    "pearson": (Naming("Pearson", "Pearson correlation test", "Pearson's r"), pearson),
+}
+
+
+def study(dataset: Dataset, settings: CorrelationSettings) -> Study:
+    if "pearson" in settings.tests:
+        require_values(dataset, "Pearson's correlation")
+
+    def columns(written: str, others: Sequence[str] = ()) -> list[Response]:
+        names = [written] if dataset.has(written) else comma_list(written)
+        return responses(dataset, names, settings.selection, others)
+
+    firsts = columns(settings.first)
+    seconds = columns(settings.second, [firsts[0].name] if len(firsts) == 1 else ())
+    # A pair that both lists give is tested once.
+    pairs = {
+        frozenset((x.name, y.name)): (x, y)
+        for x in firsts[::-1]
+        for y in seconds[::-1]
+        if x.name != y.name
+    }
+    analysed = [
+        Response(f"{x.name} with {y.name}", [*x.columns, *y.columns], is_one_scale=False)
+        for x in firsts
+        for y in seconds
+        if (kept := pairs.get(frozenset((x.name, y.name)))) and kept[0] is x
+    ]
+    if not analysed:
+        raise UsageError(f"X and Y are both {firsts[0].name}. Name two different columns.")
+    return Study("correlation", "Exact Tests of Correlation", analysed, [], partial(_run, settings))
+
+
+def _run(settings: CorrelationSettings, sheet: Sheet, cases: Cases) -> None:
+    pairs, size = (
+        Paired(*(Ties.of(each, cases.weights) for each in cases.columns)),
+        int(cases.weights.sum()),
+    )
+    for name, ties in zip(cases.names, pairs, strict=True):
+        if len(ties.counts) == 1:
+            raise DataError(
+                f"{name} has only one value, so it has no correlation. Check --where and --by"
+            )
+        sheet.check_near_ties(ties)
+        if settings.summary:
+            sheet.classes[name] = five_numbers(ties.values, ties.counts)
+    for key in settings.tests:
+        (naming, statistic), row = _TESTS[key], sheet.new_row(TEST=key, N=size)
+        with sheet.attempt(f"the {naming.test}"):
+            test = statistic(pairs)
+            row["ESTIMATE"] = test.observed
+            t = None if key == "kendall" else correlation_t(test, size)
+            footnotes = (
+                [f"PROC CORR's t approximation gives p = {format_cell(t, Style.SMALL_P)}."]
+                if t
+                else []
+            )
+            sizes = [Line("Observations", "N", size, Style.PLAIN)]
+            report_sum(
+                sheet,
+                row,
+                naming,
+                test,
+                f"{naming.title}\n{cases.response}",
+                sizes,
+                footnotes=footnotes,
+            )
+            row["PT2"] = t
+    if settings.figures:
+        title = f"Scatter Plot of {cases.response}"
+        sheet.figures.append(
+            ScatterPlot("ScatterPlot", title, sheet.page, cases.names, cases.columns, cases.weights)
+        )

@@ -1,0 +1,1 @@
+"""A table of counts by two variables, and its tests."""

@@ -1,0 +1,118 @@
+"""The table of counts, and how it is shown."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from permtest_cli.cells import Style
+from permtest_cli.errors import DataError
+from permtest_cli.exact.designs.tables import TwoWay
+from permtest_cli.exact.numerics.arrays import Floats
+from permtest_cli.figures import SharePlot
+from permtest_cli.result import Field, Row, Table
+from permtest_cli.statistics.sample import distinct_and_index
+from permtest_cli.study.cases import Cases
+from permtest_cli.study.factors import Factor
+from permtest_cli.study.layout import in_fields
+from permtest_cli.study.sheet import Sheet
+
+_MOST_CELLS = 1_000_000
+_MOST_SHOWN = 2000
+
+
+class Margin(NamedTuple):
+    """The levels of a variable that have observations, in order."""
+
+    factor: Factor
+    levels: Sequence[int]
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.factor.levels.labels[level] for level in self.levels]
+
+    @property
+    def scores(self) -> Floats:
+        """The levels' values, or their positions if they are words or were put in order."""
+        codes = [self.factor.levels.codes[level] for level in self.levels]
+        if self.factor.order or not all(isinstance(code, float) for code in codes):
+            return np.arange(1.0, len(codes) + 1)
+        return np.array(codes)
+
+
+class Counts(NamedTuple):
+    rows: Margin
+    columns: Margin
+    cells: TwoWay
+
+    @classmethod
+    def of(cls, factors: Sequence[Factor], cases: Cases) -> "Counts":
+        margins, places = [], []
+        for each, index in zip(factors, cases.factors, strict=False):
+            used, member = distinct_and_index(index)
+            positions = each.positions(used.tolist())
+            margins.append(Margin(each, used[positions.argsort()].tolist()))
+            places.append(positions[member])
+        rows, columns = margins
+        if len(rows.levels) * len(columns.levels) > _MOST_CELLS:
+            raise DataError(
+                f"the table would have {len(rows.levels):,} rows and {len(columns.levels):,} "
+                "columns. For two measurements, use `permtest correlation`"
+            )
+        return cls(rows, columns, TwoWay(places[0], places[1], cases.weights))
+
+    def show(self, sheet: Sheet) -> None:
+        table, (down, across) = self.cells.table, (self.rows.factor.name, self.columns.factor.name)
+        if sheet.settings.figures:
+            title, axis = (
+                f"Distribution of {across} by {down}",
+                np.arange(table.shape[1], dtype=float),
+            )
+            sheet.figures.append(
+                SharePlot(
+                    "SharePlot",
+                    title,
+                    sheet.page,
+                    down,
+                    self.rows.labels,
+                    across,
+                    axis,
+                    table,
+                    levels=self.columns.labels,
+                )
+            )
+        if not sheet.settings.tables:
+            return
+        fields = [
+            Field("Row", down),
+            *(
+                Field(f"N{j}", f"{across}\n{label}", Style.PLAIN)
+                for j, label in enumerate(self.columns.labels)
+            ),
+        ]
+        fields.append(Field("Total", "Total", Style.PLAIN))
+        lines = np.vstack([table, self.cells.columns]).tolist()
+        shown = [
+            (label, *line, sum(line))
+            for label, line in zip([*self.rows.labels, "Total"], lines, strict=True)
+        ]
+        saved: list[Row] = [
+            {"Row": row, "Column": column, "Frequency": count}
+            for row, line in zip(self.rows.labels, lines, strict=False)
+            for column, count in zip(self.columns.labels, line, strict=True)
+        ]
+        if table.size > _MOST_SHOWN:
+            sheet.note("the table is too large to list. --ods CrossTabFreqs=FILE saves it.")
+        title = f"Table of {down} by {across}"
+        sheet.tables.append(
+            Table(
+                "CrossTabFreqs",
+                title,
+                fields,
+                saved,
+                sheet.page,
+                label="Cross-Tabular Freq Table",
+                listed=table.size <= _MOST_SHOWN,
+                shown_rows=in_fields(fields, shown),
+            )
+        )

@@ -1,0 +1,1 @@
+"""The tail rules, on top of whichever solver finds an upper tail."""

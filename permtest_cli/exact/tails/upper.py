@@ -1,0 +1,88 @@
+"""The one tail of a statistic of which only large values are extreme."""
+
+from permtest_cli.exact.budget import Budget, TooLargeError
+from permtest_cli.exact.designs import Omnibus
+from permtest_cli.exact.designs.barrier import Barrier
+from permtest_cli.exact.designs.blocks import Blocks
+from permtest_cli.exact.designs.one_way import OneWay
+from permtest_cli.exact.designs.path_sum import PathSum
+from permtest_cli.exact.designs.studentized import Studentized
+from permtest_cli.exact.designs.tables import Departure
+from permtest_cli.exact.planning.network import path_network
+from permtest_cli.exact.planning.plan import Accuracy, Tail
+from permtest_cli.exact.planning.planner import solve
+from permtest_cli.exact.planning.problems import (
+    BarrierProblem,
+    BlocksProblem,
+    NetworkProblem,
+    OneWayProblem,
+    StudentizedProblem,
+    TableProblem,
+)
+from permtest_cli.exact.solvers import big_integers, registry
+from permtest_cli.exact.tails.probability import Forced, undecided
+
+_SURE = Tail(0.0, 1.0, "shift")
+
+
+def upper_tail(design: Omnibus, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
+    match design:
+        case Barrier():
+            barrier = BarrierProblem(
+                design=design, level=design.observed, budget=budget, accuracy=accuracy
+            )
+            return solve(barrier, solvers or registry.for_barriers())
+        case PathSum():
+            return _path_tail(design, budget, accuracy, solvers)
+        case OneWay():
+            return _one_way_tail(design, budget, accuracy, solvers)
+        case Blocks():
+            blocks = BlocksProblem(design=design, budget=budget, accuracy=accuracy)
+            return solve(blocks, solvers or registry.for_blocks()) if design.blocks else _SURE
+        case Studentized():
+            problem = StudentizedProblem(design=design, budget=budget, accuracy=accuracy)
+            return solve(problem, solvers or registry.for_studentized())
+    return _table_tail(design, budget, accuracy, solvers)
+
+
+def _path_tail(design: PathSum, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
+    network, observed, _, slack = path_network(design, budget)
+    low, high = observed - slack, observed + slack
+    paths = NetworkProblem(network=network, low=low, high=high, budget=budget, accuracy=accuracy)
+    tail = solve(paths, solvers or registry.for_paths())
+    # Distinct values of a path through few large groups can be as close as this.
+    size = int(design.counts.sum())
+    return undecided(tail) if slack * size**1.5 > observed > size * slack else tail
+
+
+def _table_tail(design: Departure, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
+    from permtest_cli.exact.planning.table_network import departure_network
+
+    network, observed, _, slack = departure_network(design, budget)
+    low, high = observed - slack, observed + slack
+    problem = TableProblem(
+        network=network,
+        original=network,
+        made={},
+        low=low,
+        high=high,
+        budget=budget,
+        accuracy=accuracy,
+    )
+    return solve(problem, solvers or registry.for_tables())
+
+
+def _one_way_tail(design: OneWay, budget: Budget, accuracy: Accuracy, solvers: Forced) -> Tail:
+    if design.unrounded:
+        try:
+            return solve(OneWayProblem(design=design.unrounded, budget=budget), [big_integers])
+        except TooLargeError:
+            pass  # others tell values apart without doubles, or give bounds
+    if len(design.counts) == 1:
+        return Tail(0.0, 1.0, "k-sample shift")
+    problem = OneWayProblem(design=design, budget=budget, accuracy=accuracy)
+    solvers = solvers or (
+        registry.for_one_way_digits() if design.blurred else registry.for_one_way()
+    )
+    key = design.key, design.observed, design.slack, accuracy, tuple(map(id, solvers))
+    return budget.resources.remember(key, lambda: solve(problem, solvers), lambda _: 4096)

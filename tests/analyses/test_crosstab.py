@@ -1,0 +1,137 @@
+import math
+from collections import Counter
+from fractions import Fraction
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import stats
+
+from tests import oracle
+from tests.analyses.strategies import assert_tails, close
+
+CROSSTAB = "crosstab - r c --freq n --test "
+
+
+def as_text(table):
+    return "r,c,n\n" + "".join(
+        f"{i},{j},{n}\n" for i, row in enumerate(table) for j, n in enumerate(row)
+    )
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 3)), min_size=3, max_size=7))
+def test_fisher_and_chi_square_against_enumeration(permtest, points):
+    x, y = zip(*points, strict=True)
+    assume(len(set(x)) > 1 and len(set(y)) > 1)
+
+    def table(ys):
+        return tuple(sorted(Counter(zip(x, ys, strict=True)).items()))
+
+    def squares(cells):
+        return sum(Fraction(n * n, x.count(a) * y.count(b)) for (a, b), n in cells)
+
+    ways, observed = Counter(map(table, permutations(y))), table(y)
+    data = "r,c,n\n" + "".join(f"{a},{b},{n}\n" for (a, b), n in observed)
+    fisher, chi_square = permtest.rows(CROSSTAB + "fisher,chisq", data)
+    assert fisher["STATISTIC"] == close(ways[observed] / ways.total())
+    assert fisher["XP"] == close(
+        sum(n for n in ways.values() if n <= ways[observed]) / ways.total()
+    )
+    as_far = sum(n for cells, n in ways.items() if squares(cells) >= squares(observed))
+    assert chi_square["XP"] == close(as_far / ways.total())
+    peer = stats.chi2_contingency(stats.contingency.crosstab(x, y).count, correction=False)
+    assert (chi_square["STATISTIC"], chi_square["P"]) == pytest.approx(peer[:2], abs=1e-7)
+
+
+def test_the_diet_example_of_proc_freq(permtest):
+    fisher, chi_square = permtest.rows(
+        "crosstab @diet.csv Diet Disease --freq Count --class-order yes,no --test fisher,chisq"
+    )
+    assert [round(fisher[name], 4) for name in ("XPL", "XPR", "STATISTIC", "XP")] == [
+        0.9967,
+        0.0367,
+        0.0334,
+        0.0393,
+    ]
+    assert [round(chi_square[name], 4) for name in ("STATISTIC", "P", "XP")] == [
+        4.9597,
+        0.0259,
+        0.0393,
+    ]
+
+
+def test_the_table_is_shown_with_its_totals(permtest):
+    listing = permtest("crosstab @diet.csv Diet Disease --freq Count").listing
+    assert "high fat 4 11 15 low fat 6 2 8 Total 10 13 23" in listing
+
+
+def test_trend_sums_the_levels_values(permtest):
+    doses, responders, totals = [0, 1, 5], [0, 2, 3], [4, 4, 4]
+    data = "r,c,n\n" + "".join(
+        f"{d},0,{k}\n{d},1,{4 - k}\n" for d, k in zip(doses, responders, strict=True)
+    )
+    row = permtest.row(CROSSTAB + "trend", data)
+    scores = np.repeat(doses, totals)
+    assert_tails(row, oracle.tails(oracle.subset_sums(scores.tolist(), 5), 17), "mean")
+    assert row["Z"] == close(
+        math.sqrt(12) * stats.pearsonr(scores, [0] * 4 + [1, 1, 0, 0] + [1, 1, 1, 0])[0]
+    )
+
+
+def test_trend_over_words_needs_their_order(permtest):
+    data = "r,c,n\nlow,y,1\nlow,n,5\nhigh,y,5\nhigh,n,1\nmid,y,3\nmid,n,3\n"
+    assert "--class-order" in permtest(CROSSTAB + "trend", data).stderr
+    in_words = permtest.row(CROSSTAB + "trend --class-order low,mid,high", data)
+    assert (
+        in_words["XP2"]
+        == permtest.row(CROSSTAB + "trend", as_text([[5, 1], [3, 3], [1, 5]]))["XP2"]
+    )
+
+
+@pytest.mark.parametrize("table", [[[794, 150], [86, 570]], [[0, 5], [0, 3]], [[3, 0], [0, 3]]])
+def test_mcnemar_is_the_binomial_test_of_the_changes(permtest, table):
+    up, down = table[0][1], table[1][0]
+    expected = stats.binomtest(up, up + down).pvalue if up + down else 1
+    assert permtest.row(CROSSTAB + "mcnemar", as_text(table))["XP2"] == close(expected)
+
+
+def test_a_larger_square_gets_bowkers_test(permtest):
+    row, changed = (
+        permtest.row(CROSSTAB + "mcnemar", as_text([[5, 4, 1], [1, 5, 6], [2, 1, 5]])),
+        (5, 3, 7),
+    )
+
+    def bowker(above):
+        return sum(Fraction((2 * k - n) ** 2, n) for k, n in zip(above, changed, strict=True))
+
+    as_far = (
+        each
+        for each in product(*(range(n + 1) for n in changed))
+        if bowker(each) >= bowker((4, 1, 6))
+    )
+    assert row["XP"] == close(
+        sum(math.prod(map(math.comb, changed, each)) for each in as_far) / 2**15
+    )
+    assert (row["STATISTIC"], row["DF"]) == (close(bowker((4, 1, 6))), 3)
+
+
+@pytest.mark.parametrize(
+    ("test", "table", "words"),
+    [
+        ("mcnemar", [[1, 2, 3], [4, 5, 6]], "square"),
+        ("trend", [[1, 2, 3]] * 3, "two rows"),
+        ("fisher", [[1, 2]], "only the level"),
+    ],
+)
+def test_a_table_that_does_not_fit_is_explained(permtest, test, table, words):
+    done = permtest(CROSSTAB + test, as_text(table))
+    assert (done.status, words in done.stderr) == (3, True)
+
+
+@pytest.mark.parametrize("test", ["fisher", "chisq", "mcnemar"])
+def test_samples_agree_with_the_exact_value(permtest, test):
+    data = as_text([[5, 4, 1], [1, 5, 6], [2, 1, 5]])
+    sampled = permtest.row(f"{CROSSTAB}{test} --n 20000 --seed 1", data)
+    assert sampled["MCP_LO"] < permtest.row(CROSSTAB + test, data)["XP"] < sampled["MCP_HI"]
