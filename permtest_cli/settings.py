@@ -1,7 +1,7 @@
 """What to analyse and how. Options, SAS programs and PITMAN scripts all build these objects."""
 
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from permtest_cli.choices import (
     Adjustment,
@@ -11,6 +11,7 @@ from permtest_cli.choices import (
     Order,
     Ranks,
     TableLayout,
+    TableScores,
     TwoSided,
     Weights,
 )
@@ -146,6 +147,7 @@ class Npar1waySettings(Settings):
     layout: TableLayout = "stacked"
     control: str | None = None
     shift: float = 0.0
+    unstratified: tuple[str, ...] = ()  # with strata: analyses that are also done without them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,3 +210,17 @@ class LocationSettings(Settings):
 
     variables: tuple[str, ...] = ()
     mu0: tuple[float, ...] = (0.0,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreqSettings(Settings):
+    """One table request of PROC FREQ: any strata, then the row and the column variable.
+
+    `options` and `exact` hold the words of the TABLES and EXACT statements, in lower case.
+    """
+
+    variables: tuple[str, ...]
+    options: frozenset[str] = frozenset()
+    exact: frozenset[str] = frozenset()
+    order: Order | Literal["freq"] = "internal"
+    scores: TableScores = "table"

@@ -1,8 +1,8 @@
 * A program from another machine, with one procedure that permtest does not have;
 libname lab "P:\studies\survival";
 
-proc means data=lab.mice median;
-  class Trt;
+proc sgplot data=lab.mice;
+  vbox Days / category=Trt;
 run;
 
 proc npar1way data=lab.mice savage;

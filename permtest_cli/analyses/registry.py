@@ -6,6 +6,7 @@ from permtest_cli.settings import (
     CorrelationSettings,
     CrossoverSettings,
     CrosstabSettings,
+    FreqSettings,
     LocationSettings,
     Npar1waySettings,
     PermtestSettings,
@@ -43,6 +44,10 @@ def study_for(dataset: Dataset, settings: Settings) -> Study:
             from permtest_cli.analyses.crosstab import procedure as crosstab
 
             return crosstab.study(dataset, settings)
+        case FreqSettings():
+            from permtest_cli.analyses.freq import procedure as freq
+
+            return freq.study(dataset, settings)
         case CrossoverSettings():
             from permtest_cli.analyses import crossover
 

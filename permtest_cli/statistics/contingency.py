@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from permtest_cli.cells import SMALLEST_P
 from permtest_cli.exact.designs.linear import sign_flips, two_samples
@@ -68,3 +69,42 @@ def bowker(table: Ints) -> tuple[Statistic, int]:
 
     design = PathSum(counts, above, term, is_flipped=True)
     return Statistic(math.fsum(design.terms()), lambda: design), len(changed)
+
+
+def likelihood_ratio(cells: TwoWay) -> float:
+    table, expected = cells.table, np.outer(cells.rows, cells.columns) / cells.size
+    return max(2 * float(table[table > 0] @ np.log((table / expected)[table > 0])), 0.0)
+
+
+def yates(cells: TwoWay) -> float:
+    """The chi-square of a 2 x 2 table, corrected for continuity."""
+    expected = np.outer(cells.rows, cells.columns) / cells.size
+    return float((np.maximum(np.abs(cells.table - expected) - 0.5, 0) ** 2 / expected).sum())
+
+
+def strength(cells: TwoWay, chi_square: float) -> tuple[float, float, float]:
+    """Phi, the contingency coefficient and Cramer's V. In a 2 x 2 table, phi and V have a sign."""
+    table, phi = cells.table, math.sqrt(chi_square / cells.size)
+    if table.shape == (2, 2) and table[0, 0] * table[1, 1] < table[0, 1] * table[1, 0]:
+        phi = -phi
+    return (
+        phi,
+        math.sqrt(chi_square / (chi_square + cells.size)),
+        phi / math.sqrt(min(table.shape) - 1),
+    )
+
+
+def equal_shares(counts: Ints) -> float:
+    """The chi-square of a one-way table."""
+    return float(((counts - counts.mean()) ** 2).sum() / counts.mean())
+
+
+def cochran_q(answers: NDArray[np.bool_], counts: Ints) -> float | None:
+    """`answers` has a row for each question, and a column for each pattern that `counts` count."""
+    totals, own, questions = answers @ counts, answers.sum(axis=0), len(answers)
+    spread = float((own * (questions - own)) @ counts)
+    return (
+        float(questions * (questions - 1) * ((totals - totals.mean()) ** 2).sum() / spread)
+        if spread
+        else None
+    )

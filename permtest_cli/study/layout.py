@@ -1,5 +1,6 @@
 """The shapes in which analyses give a table: by columns, or as labelled lines."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -44,14 +45,16 @@ def stacked_rows(sets: Sequence[Sequence[Line]]) -> tuple[list[Field], list[dict
 
 
 def wide_row(lines: Sequence[Line]) -> tuple[list[Field], list[dict[str, Cell]]]:
+    """With the short headings of recent SAS, under that of their section."""
     fields, row, section = [], {}, ""
     for label, name, value, style, column in lines:
         if not name:
-            section = (
-                label.removesuffix(" Approximation").removesuffix(" Test").removeprefix("Normal")
-            )
+            section = label.removesuffix(" Test").removeprefix("Normal Approximation")
         else:
-            heading = label.replace("-Sided ", "-Sided\n")
+            heading = re.sub(r"(?:One|Two)-Sided |Asymptotic ", "", label).replace(
+                " - Mean", "-Mean"
+            )
+            heading = re.sub(r"(Pr .*)Chi-Square", r"\1ChiSq", heading).replace("Exact ", "Exact\n")
             fields.append(Field(column or name, f"{section}\n{heading}".strip(), style))
             row[column or name] = value
     return fields, [row]

@@ -65,3 +65,96 @@ def test_dscf_p_values():
     # SAS output for three classes, at second hand. SciPy gives the same to the printed digits.
     found = [normal_range_above(value, 3) for value in (0.6815, 1.8737, 1.5188)]
     assert found == pytest.approx([0.8799, 0.3813, 0.5303], abs=6e-5)
+
+
+def test_ansari_bradley(permtest):
+    # SAS output in the STAT-560 notebooks, as above.
+    data = classes_csv(older=[72, 64, 34, 78, 87], newer=[80, 72, 94, 68, 57, 78, 82])
+    row = permtest.row("npar1way - --class g --ab --exact", data)
+    assert_printed(row, _AB_="17.0000", Z_AB="-0.1665", XPL_AB="0.4747", XP2_AB="0.9545")
+
+
+def test_mood(permtest):
+    # SAS output, as quoted in SciPy's TestMood.test_against_SAS_2.
+    data = classes_csv(
+        A=[
+            111,
+            107,
+            100,
+            99,
+            102,
+            106,
+            109,
+            108,
+            104,
+            99,
+            101,
+            96,
+            97,
+            102,
+            107,
+            113,
+            116,
+            113,
+            110,
+            98,
+        ],
+        B=[
+            107,
+            108,
+            106,
+            98,
+            105,
+            103,
+            110,
+            105,
+            104,
+            100,
+            96,
+            108,
+            103,
+            104,
+            114,
+            114,
+            113,
+            108,
+            106,
+            99,
+        ],
+    )
+    assert_printed(permtest.row("npar1way - --class g --mood", data), P2_MOOD="0.307757612978")
+
+
+def test_no_continuity_correction(permtest):
+    # The listing of SAS/STAT 15.4 for the reaction times.
+    row = permtest.row("npar1way @react.csv --class Stim --wilcoxon --correct no")
+    assert_printed(row, Z_WIL="1.7720")
+
+
+def test_univariate_with_ties_and_zeros(permtest):
+    # SAS output in the STAT-560 notebooks, as above.
+    program = (
+        "data t; input d @@; datalines;\n-1 -4 -6 -2 -2 0 -3 -3 -5 2\n;\nproc univariate; run;"
+    )
+    row = permtest.row("run -", program)
+    assert_printed(
+        row, T="-3.20713", MSIGN="-3.5", PROBM="0.0391", SIGNRANK="-19.5", PROBS="0.0195"
+    )
+
+
+def test_jonckheere_terpstra_with_ties(permtest):
+    # PROC FREQ's output in github.com/n1tk/nonparametrics.
+    counts = [[4, 2, 2], [5, 1, 2], [6, 2, 0], [2, 1, 5]]
+    data = "g,y,n\n" + "".join(
+        f"{g},{y},{n}\n" for g, row in enumerate(counts) for y, n in enumerate(row)
+    )
+    row = permtest.row("npar1way - --class g --var y --freq n --jt --exact", data)
+    assert_printed(row, _JT_="219.5000", Z_JT="1.0218", XPR_JT="0.1587", XP2_JT="0.3174")
+
+
+def test_rank_correlation_with_ties(permtest):
+    # SAS output in the STAT-560 notebooks, as above.
+    data = "x,y\n12,1\n33,2\n5,3\n3,3\n12,2\n6,2\n3,4\n0,4\n2,3\n46,1\n"
+    spearman, kendall = permtest.rows("correlation - x y --test spearman,kendall", data)
+    assert_printed(spearman, ESTIMATE="-0.8808", XP2="0.0019")
+    assert_printed(kendall, ESTIMATE="-0.7772")

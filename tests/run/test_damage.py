@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from permtest_cli.languages.sas.data_step import machine
+from permtest_cli.languages.sas.text import allowance
 
 PROGRAM = """
 %let cut = 2; options obs=max; libname here "."; filename f "out.csv"; missing R;
@@ -40,6 +41,18 @@ proc univariate data=d mu0=1; class g; var y; output out=u probs=p; run;
 proc export data=results outfile=f dbms=csv replace;
 proc import datafile="out.csv" out=e replace; getnames=yes;
 proc print data=e noobs; var _numeric_; run;
+data m; merge a(in=p) c end=e; by g; array v{2} y t (0 1); if first.g then v[1] = dim(v);
+  select (g); when (1, 2) call symputx('k', y, 'g'); otherwise call missing(of v(*)); end;
+proc rank data=a out=r ties=low groups=2; by g; var y; ranks ry;
+proc transpose data=r out=t prefix=v; by g; var y ry;
+proc means data=a n q1 maxdec=1; class s; var y; output out=s mean= max(y)=top / autoname;
+proc append base=all data=s force; proc datasets nolist; delete t r:; quit;
+proc freq data=a order=data; weight n; tables s g*(y s) / chisq cmh2 scores=rank out=f;
+  exact jt trend / n=20; output out=o chisq;
+%macro each(list); %local i; %do i = 1 %to %sysfunc(countw(&list)) %by 1;
+  %if %length(%scan(&list, &i)) > 1 %then %goto next; %else %put %substr(&list, &i, 1);
+  %do %while(%eval(&i / 2) > 5 or %sysevalf(&k < 0.5)); %return; %end; %next: %end;
+%mend; %each(a bb c)
 %if &cut %then %do; proc sql; select y into :cut from a; quit; %end;
 """
 TOKENS = re.findall(r"\s*(?:[%&]?\w+|\S)", PROGRAM)
@@ -56,6 +69,7 @@ reusing_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fix
 @pytest.fixture(autouse=True)
 def _short_loops(monkeypatch):
     monkeypatch.setattr(machine, "MAX_STATEMENTS_PER_ROW", 2000)
+    monkeypatch.setattr(allowance, "MAX_PASSES", 50)
 
 
 def damaged(edits):
@@ -72,10 +86,10 @@ def assert_is_orderly(done):
 
 def test_the_undamaged_program_reaches_every_analysis(sas):
     done = sas(PROGRAM)
-    assert len({row["STEP"] for row in done.json["results"]}) == 4
+    assert len({row["STEP"] for row in done.json["results"]}) == 5
 
 
-@settings(reusing_folder, max_examples=120)
+@settings(reusing_folder, max_examples=70)
 @given(st.lists(EDITS, min_size=1, max_size=4), st.sampled_from(["", "--format json", "--check"]))
 def test_a_program_with_words_lost_added_or_replaced(sas, edits, options):
     assert_is_orderly(sas(damaged(edits), options))

@@ -115,9 +115,9 @@ def test_the_log_counts_observations_and_warns_of_unset_variables(sas):
 @pytest.mark.parametrize(
     ("statements", "said"),
     [
-        ("merge a a;", "MERGE is not supported"),
-        ("set a; by g;", "BY is not supported"),
-        ("array v{2} p q;", "ARRAY is not supported"),
+        ("update a a;", "UPDATE is not supported"),
+        ("by g;", "BY has no SET or MERGE"),
+        ("call sortn(p, q);", "CALL SORTN is not supported"),
         ("y = ranuni(1);", "ranuni is not supported"),
         ("do i = 1 to 2;", "This DO has no END"),
         ("end;", "This END has no DO"),

@@ -89,7 +89,7 @@ def test_the_published_macros_are_built_in(sas, definition):
             "over 10,000 macro calls",
         ),
         ("%let v = x;" + "%let v = &v&v;" * 60 + "data a; y = &v;", "longer than 65,534"),
-        ("%macro m; %do %while (1); data a; run; %end; %mend; %m", "%DO at line 1"),
+        ("%macro m; %do; data a; run; %mend; %m", "has no %END"),
         ("%macro m; data a; run;", "has no %MEND"),
         ("data a; y = 'open; run;", "never closed"),
         ("/* open\ndata a; run;", "never closed"),

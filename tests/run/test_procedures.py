@@ -218,7 +218,7 @@ def test_other_stored_formats_do_not_stop_the_step(sas, format, before, warns):
 
 
 @pytest.mark.parametrize(
-    "statement", ["output out=a mean=m probs=p;", "output out=a n=i j;", "histogram / outhist=a;"]
+    "statement", ["output out=a gini=m probs=p;", "output out=a n=i j;", "histogram / outhist=a;"]
 )
 def test_univariate_keeps_its_tests_when_a_data_set_cannot_be_made(sas, statement):
     program = f"{DATA} proc univariate; var y; {statement} {wilcoxon()}"

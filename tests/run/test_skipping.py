@@ -11,17 +11,17 @@ from tests.run.programs import CSV, DATA, EXACT_P, wilcoxon
     "skipped",
     [
         "data a; set a; y = mystery(y); run;",
-        "data b a(keep=g y); merge a a; run;",
+        "data b a(keep=g y); update a a; run;",
         "data a; set a; if _n_ = 4 then do i = 1 to .; end; run;",
         "data a; modify a; y = -y; run;",
         "data b(keep=g a; set a; run;",
         "dta a; set a; y = -y; run;",
-        "proc rank data=a out=a; var y; run;",
+        "proc standard data=a out=a; var y; run;",
         "proc means data=a; output out = work.a mean=; run;",
         "proc glm data=a; model y = g; run; output out=a r=y; run; quit;",
         "proc sort data=a sortseq=ebcdic; by y; run;",
         "proc sort nouniquekey; by g; run;",
-        "proc append base=a data=a; run;",
+        "proc append base=a data=absent; run;",
         "proc sql; delete from a where y > 4; quit;",
         "proc iml; edit a; submit; proc print; run; endsubmit; quit;",
         "proc datasets; run; delete a; run; quit;",
@@ -32,11 +32,11 @@ from tests.run.programs import CSV, DATA, EXACT_P, wilcoxon
         "data _null_; call execute('data a; y = 1; run;'); run;",
         "%clean(a)",
         "%include 'absent.sas';",
-        "%macro m(d); %if 1 %then %do; data &d; set &d; y = -y; run; %end; %mend; %m(a)",
-        "%macro m; data a; set a; %if 1 %then y = -y;; run; %mend; %m",
-        "%macro m; %return; data a; set a; run; %mend; %m",
-        "%macro m; %let d = b; %do i = 1 %to 2; data &d; run; %let d = a; %end; %mend; %m",
-        "data %scan(a b, 1); set a; y = -y; run;",
+        "%macro m(d); %if &unset %then %do; data &d; set &d; y = -y; run; %end; %mend; %m(a)",
+        "%macro m; data a; set a; %if &unset %then y = -y;; run; %mend; %m",
+        "%macro m; %if &unset %then %return; data a; set a; run; %mend; %m",
+        "%macro m; %let d = b; %do i = 1 %to &unset; data &d; run; %let d = a; %end; %mend; %m",
+        "data %other(a b, 1); set a; y = -y; run;",
         "options user=other;",
         "ods output WilcoxonTest=a; proc sort data=a out=b; by y; run;",
         "ods output Scores(persist=proc)=a; data b; set a; run; proc print; run;",
@@ -51,13 +51,13 @@ def test_a_stale_data_set_is_not_analysed(sas, skipped):
     "skipped",
     [
         "proc glm data=a; class g; model y = g; run; means g; run; quit;",
-        "proc means data=a; output out=m mean=; run;",
-        "data b; set a; array v{1} y; run;",
+        "proc reg data=a; output out=m p=p; run;",
+        "data b; set a; link other; run;",
         "proc compare base=a compare=a; run;",
         "proc sgpanel data=a; panelby g / layout=a; run;",
-        "proc sql; create table c as select * from d; quit;",
+        "proc sql; select * from a; create table c as select * from a; quit;",
         "data a; set a; put y=; run;",
-        "%macro m; %do i = 1 %to 2; data b&i; set a; run; %end; %mend; %m",
+        "%macro m; %do i = 1 %to &unset; data b&i; set a; run; %end; %mend; %m",
         "data a; set a; y = mystery(y); run;" + DATA,
     ],
 )
@@ -68,7 +68,7 @@ def test_other_data_sets_are_still_analysed(sas, skipped):
 
 @pytest.mark.parametrize(
     "skipped",
-    ["data b; set a; by g;", "proc rank data=a; var y;", "proc means; output mean=;", "%other"],
+    ["data b; update a a;", "proc standard data=a; var y;", "proc reg; output p=p;", "%other"],
 )
 def test_the_latest_data_set_is_not_an_older_one(sas, skipped):
     assert "latest data set" in sas.refusal(f"{DATA}{skipped}\nproc npar1way; class g; run;")
@@ -81,12 +81,12 @@ def test_a_procedure_that_writes_nothing_leaves_the_latest_data_set(sas):
 @pytest.mark.parametrize(
     "skipped",
     [
-        "data _null_; call symputx('least', 3); run;",
-        "data _null_; call symput(cats('lea', 'st'), 3);",
+        "data _null_; call symputx('least', mystery(3)); run;",
+        "data _null_; call symput(cats('lea', 'st'), mystery(3));",
         "proc sql; select max(z) into :least from other; quit;",
-        "%let least = %sysevalf(1.5 * 2);",
+        "%let least = %eval(1.5 * 2);",
         "%let least 3;",
-        "%if 1 %then %let least = 3;",
+        "%if &unset %then %let least = 3;",
     ],
 )
 def test_a_stale_macro_variable_is_not_used(sas, skipped):
@@ -99,7 +99,7 @@ def test_a_stale_macro_variable_is_not_used(sas, skipped):
     [
         "libname lib oracle path=x;",
         "libname lib clear;",
-        "data lib.a; merge lib.a; run;",
+        "data lib.a; modify lib.a; run;",
         "libname same 'old/../old'; data same.a; merge x; run;",
         "libname db odbc; data db.a; y = 1; run;",
         "proc datasets lib=lib; delete a; quit;",

@@ -62,10 +62,12 @@ def chi_square_lines(statistic: float, df: int) -> list[Line]:
     ]
 
 
-def p_lines(column: PColumn, outcome: Outcome, inference: Inference) -> list[Line]:
+def p_lines(
+    column: PColumn, outcome: Outcome, inference: Inference, label: str = "Exact p-value"
+) -> list[Line]:
     name, p = column.of(outcome), outcome.right
     if not outcome.is_sampled or not p.limits:
-        return [Line("Exact p-value", name, p.value, Style.P)]
+        return [Line(label, name, p.value, Style.P)]
     level = percent_confidence(inference.mc_alpha)
     return [
         Line("Monte Carlo Estimate", name, p.value, Style.P if p.value else Style.FOUR),

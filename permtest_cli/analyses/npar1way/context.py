@@ -6,20 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.permutation import permute
+from permtest_cli.analyses.common.p_lines import Lister
 from permtest_cli.cells import Style, format_cell
 from permtest_cli.exact.numerics.arrays import Floats, Ints
 from permtest_cli.figures import BoxPlot, ClassFigure
-from permtest_cli.settings import Inference, Npar1waySettings
-from permtest_cli.statistics.approximations import normal_limits
-from permtest_cli.statistics.permutation import Outcome
+from permtest_cli.settings import Npar1waySettings
 from permtest_cli.statistics.sample import Sample, UnsuitableError
-from permtest_cli.statistics.statistic import Statistic
 from permtest_cli.study.factors import Factor
-from permtest_cli.study.layout import Line
-from permtest_cli.study.part import ResultRow
-from permtest_cli.study.sheet import Sheet
 
 
 class Request(NamedTuple):
@@ -35,20 +28,13 @@ class Request(NamedTuple):
 
 
 @dataclass
-class Context:
+class Context(Lister):
     """`numbers` are the rows' observation numbers, and `levels` the factor level of each class."""
 
-    sheet: Sheet
     request: Request
     sample: Sample
-    row: ResultRow
     numbers: Ints
     levels: Sequence[int]
-    permuted: bool = False  # whether any analysis had an exact form
-
-    @property
-    def inference(self) -> Inference:
-        return self.sheet.settings.inference
 
     @property
     def two_classes(self) -> bool:
@@ -84,15 +70,6 @@ class Context:
     def title(self, subject: str) -> str:
         variable, classes = self.sheet.page.variable, self.request.classes.name
         return f"{subject} for Variable {variable}\nClassified by Variable {classes}"
-
-    def put(self, *lines: Line) -> list[Line]:
-        """Store the lines' values as output variables."""
-        self.row.update({line.name: line.value for line in lines if line.name})
-        return list(lines)
-
-    def permute(self, naming: Naming, statistic: Statistic) -> Outcome:
-        self.permuted = True
-        return permute(self.sheet, naming, statistic, limits=normal_limits)
 
     def insets(self, columns: Mapping[str, str]) -> list[str]:
         """For a picture: those of the labelled p-value columns that have a value."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from permtest_cli.analyses.common.class_tables import class_columns
 from permtest_cli.analyses.common.naming import CRAMER_VON_MISES, KOLMOGOROV_SMIRNOV, Naming
+from permtest_cli.analyses.common.p_lines import monte_carlo_table, upper_tail
 from permtest_cli.analyses.common.permutation import method_footnotes
 from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.npar1way.p_lines import monte_carlo_table, upper_tail
 from permtest_cli.cells import Style, format_cell
 from permtest_cli.figures import EdfPlot
 from permtest_cli.result import Field
@@ -124,7 +124,7 @@ def _two_sample(context: Context, first: list[Line], scaled: float) -> None:
         second,
         footnotes=footnotes,
         label=name,
-        aliases=("KS2Stats",),
+        aliases=("KS2Stats", "Kolmogorov-Smirnov Two-Sample Statistics"),
     )
     if exact:
         _exact_table(context, "Kolmogorov-Smirnov", [both, above, below])
@@ -185,4 +185,10 @@ def _kuiper(context: Context) -> None:
         Line("Pr > Ka", "P_KA", kuiper_above(scaled), Style.P),
     )
     name = "Kuiper Two-Sample Test"
-    sheet.stacked("KuiperStats", f"{name} (Asymptotic)", *([line] for line in lines), label=name)
+    sheet.stacked(
+        "KuiperStats",
+        f"{name} (Asymptotic)",
+        *([line] for line in lines),
+        label=name,
+        aliases=("Kuiper Two-Sample Statistics",),
+    )

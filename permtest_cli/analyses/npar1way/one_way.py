@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from permtest_cli.analyses.common.named_scores import NamedScore, Variables
 from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.p_lines import Permuted, monte_carlo_table, upper_tail
 from permtest_cli.analyses.common.permutation import method_footnotes, note_constant
 from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.npar1way.p_lines import Permuted, monte_carlo_table, upper_tail
 from permtest_cli.cells import Style
 from permtest_cli.statistics.approximations import chi_square_above
 from permtest_cli.statistics.scores import WILCOXON

@@ -2,9 +2,9 @@
 
 from permtest_cli.analyses.common.class_tables import class_columns
 from permtest_cli.analyses.common.naming import Naming
+from permtest_cli.analyses.common.p_lines import approximate_lines, monte_carlo_table, upper_tail
 from permtest_cli.analyses.common.permutation import method_footnotes, percent_confidence
 from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.npar1way.p_lines import approximate_lines, monte_carlo_table, upper_tail
 from permtest_cli.cells import Style
 from permtest_cli.result import Field
 from permtest_cli.statistics.approximations import doubled, normal_above, t_above, t_point

@@ -103,7 +103,12 @@ def study(dataset: Dataset, settings: Npar1waySettings) -> Study:
     analysed = responses(
         dataset, settings.variables, settings.selection, [settings.class_variable, *settings.strata]
     )
-    factors = [classes, strata] if strata else [classes]
+    # A row without a stratum still counts in the unstratified analyses.
+    factors = (
+        [classes, strata._replace(missing=strata.missing or bool(settings.unstratified))]
+        if strata
+        else [classes]
+    )
     run, notes = partial(_run, request), _notes(request)
     return Study("npar1way", "The NPAR1WAY Procedure", analysed, factors, run, notes, _review)
 
@@ -156,7 +161,9 @@ def _review(rows: Sequence[Row]) -> list[str]:
 def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
     settings = request.settings
     stratified = bool(request.strata) and not settings.align
-    sample, levels = cases.sample(request.classes, settings.order, two=stratified)
+    sample, levels = cases.sample(
+        request.classes, settings.order, two=stratified and not settings.unstratified
+    )
     sheet.check_near_ties(sample.ties)
     if 5 * np.count_nonzero(sample.sizes == 1) > 4 * len(levels) > 8:
         sheet.notes.append(
@@ -166,17 +173,25 @@ def _run(request: Request, sheet: Sheet, cases: Cases) -> None:
     raw = sample
     if settings.align:
         sample = replace(sample, ties=sample.ties.centred(cases.factors[1], settings.align))
-    context = Context(sheet, request, sample, sheet.new_row(), cases.numbers, levels)
+    context = Context(sheet, sheet.new_row(), request, sample, cases.numbers, levels)
     unshifted = replace(context)
     if settings.shift:
         context.sample = _shifted(context, settings.shift)
     if stratified:
-        stratified_analyses(context, cases.factors[1])
+        with sheet.attempt("the stratified analysis"):
+            stratified_analyses(context, cases.factors[1])
     for key, analysis in _ANALYSES.items():
-        if key in request.analyses and not (stratified and key in SCORES):
+        if key in request.analyses and (
+            key in settings.unstratified or not (stratified and key in SCORES)
+        ):
             with sheet.attempt(analysis.in_notes):
                 analysis.run(unshifted if key in _ESTIMATES else context)
-    if request.exact and sheet.complete and not context.permuted:
+    if (
+        request.exact
+        and sheet.complete
+        and not context.permuted
+        and "hl" not in request.exact & request.analyses
+    ):
         sheet.note("none of these analyses has an exact form here. Every score has one.")
     if request.strata:
         sheet.summarise(raw)

@@ -1,7 +1,10 @@
 """The STRATA statement: van Elteren's test and its like for every score."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from permtest_cli.analyses.common.class_tables import class_columns
 from permtest_cli.analyses.common.named_scores import SCORES, NamedScore
 from permtest_cli.analyses.common.naming import Naming
 from permtest_cli.analyses.common.strata import Strata, note_idle_strata, strata_table
@@ -10,20 +13,35 @@ from permtest_cli.analyses.npar1way.two_classes import two_sample_table
 from permtest_cli.cells import Style
 from permtest_cli.exact.numerics.arrays import Ints
 from permtest_cli.result import Field
+from permtest_cli.statistics.sample import UnsuitableError
 from permtest_cli.statistics.strata import stratified_sum
 from permtest_cli.statistics.tie_scores import prepared
 from permtest_cli.study.layout import Columns, as_rows
 
 
 def stratified_analyses(context: Context, levels: Ints) -> None:
-    sheet, request, sample = context.sheet, context.request, context.sample
+    sheet, request = context.sheet, context.request
     assert request.strata
+    context.require_two_classes()
+    context.permuted = True
+    if not request.strata.missing and request.strata.levels.codes[0] is None:
+        (rows,) = levels.nonzero()
+        kept = replace(
+            context.sample, ties=context.sample.ties.take(rows), member=context.sample.member[rows]
+        )
+        if len(np.unique(kept.member)) < 2:
+            raise UnsuitableError("a class has no observation with a stratum")
+        context, levels = replace(context, sample=kept), levels[rows]
+    sample = context.sample
+    sheet.table(
+        "ClassInfo", "Class Information", *as_rows(class_columns(request.classes.name, sample))
+    )
     strata = Strata.of(levels, request.strata.levels.labels, request.strata.name, "stratum")
     columns: Columns = {Field("Stratum", strata.name): list(strata.labels)}
     for member, label in enumerate(sample.labels):
         sizes = np.bincount(strata.member, sample.ties.weights * (sample.member == member))
         columns[Field(f"N{member + 1}", f"N in\n{label}", Style.PLAIN)] = sizes.astype(int).tolist()
-    sheet.table("StrataInfo", "Strata Information", *as_rows(columns))
+    sheet.table("StrataInfo", "Stratum Information", *as_rows(columns))
     for key, named in SCORES.items():
         if key in request.analyses:
             with sheet.attempt(f"the stratified {named.name} test"):

@@ -4,15 +4,15 @@ from functools import partial
 
 from permtest_cli.analyses.common.named_scores import NamedScore
 from permtest_cli.analyses.common.naming import Naming
-from permtest_cli.analyses.common.permutation import note_constant
-from permtest_cli.analyses.common.sum_test import correction_footnotes
-from permtest_cli.analyses.npar1way.context import Context
-from permtest_cli.analyses.npar1way.p_lines import (
+from permtest_cli.analyses.common.p_lines import (
     Permuted,
     approximate_lines,
     both_tails,
     sided_table,
 )
+from permtest_cli.analyses.common.permutation import note_constant
+from permtest_cli.analyses.common.sum_test import correction_footnotes
+from permtest_cli.analyses.npar1way.context import Context
 from permtest_cli.statistics.approximations import normal_above, t_above
 from permtest_cli.statistics.scores import WILCOXON
 from permtest_cli.statistics.statistic import ScoreSum

@@ -12,7 +12,7 @@ from permtest_cli.cli.options import (
     picture_options,
     resource_options,
 )
-from permtest_cli.cli.parameters import Command, option
+from permtest_cli.cli.parameters import Command, option, split_commas
 
 
 @click.command(cls=Command, short_help="Run the nonparametric steps of a SAS program.")
@@ -31,6 +31,13 @@ from permtest_cli.cli.parameters import Command, option
 )
 @option("--check", is_flag=True, help="List what would be skipped, and run nothing.")
 @option(
+    "--allow-skip",
+    multiple=True,
+    callback=split_commas,
+    metavar="PROCS",
+    help="Procedures, such as sgplot, whose skipping does not make the status 3.",
+)
+@option(
     "--binary-arithmetic", is_flag=True, help="Add and subtract as SAS does, which can break ties."
 )
 @digits_option
@@ -44,9 +51,9 @@ from permtest_cli.cli.parameters import Command, option
 def run(**options: Any) -> None:
     """Run PROGRAM, a SAS program in a file or - for standard input.
 
-    DATA steps, PROC NPAR1WAY, %signedrank, %Permtest, the Tests for Location of PROC UNIVARIATE
-    and a few utilities run unchanged. Any other step is skipped and named in the log, with all
-    that depends on it, and the exit status is 3.
+    DATA steps, macros, PROC NPAR1WAY, FREQ, RANK, MEANS and UNIVARIATE, %signedrank, %Permtest and
+    a few utilities run unchanged. Any other step is skipped and named in the log, with all that
+    depends on it, and the exit status is 3.
 
     \b
     Example:

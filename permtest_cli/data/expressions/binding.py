@@ -141,7 +141,7 @@ class Binder(ABC):
             return applied(_NUMBER_IS_MISSING, *terms)
         operation = OPERATORS[node.name] if " " in node.name else self.function(node.name)
         if not operation:
-            close = get_close_matches(node.name, FUNCTION_NAMES, 1, 0.75)
+            close = get_close_matches(node.name, FUNCTION_NAMES, 1, 0.78)
             remedy = f"Did you mean {close[0]}?" if close else "The manual lists those that are."
             raise UsageError(f"The function {node.name} is not supported. {remedy}")
         kinds = operation.kinds_for(len(terms))

@@ -114,17 +114,65 @@ def best(number: float, width: int = 12) -> str:
     return next((text for text in candidates if len(text) <= width), "*" * width)
 
 
+def _fixed(number: float, decimals: int | None, scale: int = 0) -> Decimal:
+    return _WIDE.quantize(Decimal(repr(number)).scaleb(scale), Decimal(1).scaleb(-(decimals or 0)))
+
+
+def _p_value(p: float, format: Format) -> str:
+    decimals = format.decimals or max(min(4, (format.width or 6) - 2), 1)
+    if 0 <= p < 10.0**-decimals:
+        return "<." + "1".zfill(decimals)
+    text = f"{_fixed(p, decimals):f}"
+    return text.removeprefix("0") if len(text) > (format.width or 6) else text
+
+
+def _percent(share: float, format: Format) -> str:
+    text = f"{abs(_fixed(share, format.decimals, 2)):f}%"
+    return f"({text})" if share < 0 else f"{text} "
+
+
+def _date(days: float, format: Format) -> str:
+    if not -138_000 < days < 2_900_000:
+        return "*" * (format.width or 7)
+    year = "%Y" if (format.width or 0) >= (9 if format.name == "DATE" else 10) else "%y"
+    layout = {
+        "DATE": f"%d{{}}{year}",
+        "YYMMDD": f"{year}-%m-%d",
+        "MMDDYY": f"%m/%d/{year}",
+        "DDMMYY": f"%d/%m/{year}",
+    }
+    day = dates.calendar_date(days)
+    return day.strftime(
+        layout[format.name].format("JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"[3 * day.month - 3 :][:3])
+    )
+
+
+# With their usual widths.
+_DECORATED: dict[str, tuple[Callable[[float, Format], str], int]] = {
+    "PVALUE": (_p_value, 6),
+    "PERCENT": (_percent, 6),
+    "COMMA": (lambda number, format: f"{_fixed(number, format.decimals):z,f}", 6),
+    "DATE": (_date, 7),
+    **dict.fromkeys(("YYMMDD", "MMDDYY", "DDMMYY"), (_date, 8)),
+}
+
+
 def number_writer(format: Format) -> Callable[[float], str]:
     """The function that writes a number in this format, at its full width."""
+    if format.name in _DECORATED:
+        decorate, usual = _DECORATED[format.name]
+        whole = format._replace(width=format.width or usual)
+        return lambda x: (decorate(x, whole) if math.isfinite(x) else best(x)).rjust(
+            whole.width or 0
+        )
     width = format.width or (1 if format.name == "Z" else 12)
     if format.name not in ("", "F", "Z", "BEST") or width > 32:
-        raise UsageError(f"The format {format} is not supported. Use w.d, Zw.d or BESTw.")
+        raise UsageError(f"The format {format} is not supported. The manual lists those that are.")
 
     def write(number: float) -> str:
         if format.name != "BEST" and math.isfinite(number):
             for decimals in range(format.decimals or 0, -1, -1):
-                rounded = _WIDE.quantize(Decimal(repr(number)), Decimal(1).scaleb(-decimals))
-                if len(text := f"{rounded:zf}") <= width:
+                if len(text := f"{_fixed(number, decimals):zf}") <= width:
                     return text.zfill(width) if format.name == "Z" else text.rjust(width)
         return best(number, width).rjust(width)
 

@@ -179,6 +179,9 @@ class _Builder:
         (token,) = parts
         return Name(str(token) if token.type == "NAME" else unquoted(token[:-1]))
 
+    def by_flag(self, parts: list["Token"]) -> Node:
+        return Name(str(parts[0]))
+
     def call(self, parts: list[Any]) -> Node:
         name, *arguments = parts
         if arguments == [self.omitted([])]:

@@ -48,8 +48,12 @@ def _substr(text: str, start: float, length: float = 0.0) -> str:
     return rest[: int(length)] if 1 <= length <= len(rest) else rest
 
 
+def _words(text: str, delimiters: str = "") -> list[str]:
+    return re.findall(f"[^{re.escape(delimiters or _WORD_DELIMITERS)}]+", text)
+
+
 def _scan(text: str, count: float, delimiters: str = "") -> str:
-    words = re.findall(f"[^{re.escape(delimiters or _WORD_DELIMITERS)}]+", text)
+    words = _words(text, delimiters)
     if not 1 <= abs(count) <= len(words):
         return " "
     return str(words[int(count) - (count > 0)])
@@ -129,6 +133,7 @@ TEXT_FUNCTIONS: dict[str, Operation] = {
     "coalescec": Operation("t*", TEXT, lambda *row: next((x for x in row if x.strip(" ")), " ")),
     "length": Operation("t", NUMBER, lambda text: float(len(text.rstrip(" ")) or 1)),
     "lengthn": Operation("t", NUMBER, lambda text: float(len(text.rstrip(" ")))),
+    "countw": Operation("t|t", NUMBER, lambda *given: float(len(_words(*given)))),
     "index": Operation("tt", NUMBER, _find),
     "find": Operation("tt|t", NUMBER, _find),
     "missing": Operation("a", NUMBER, lambda value: float(is_missing(value))),

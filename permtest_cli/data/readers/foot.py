@@ -84,7 +84,7 @@ class Foot:
         found = {
             each.row: Finding(each.row, self._text(each.row), each.summary.name, proved)
             for each in matches
-            if proved or _joint(matches) < min(max(1e3 * matches[0].label.value, 1e-5), 1)
+            if proved or _is_suspect(matches)
         }
         for row in range(self._size - 1, max(self._size - FOOT_ROWS, 1), -1):
             is_last = all(each in found for each in range(row + 1, self._size))
@@ -221,6 +221,13 @@ class Foot:
 
 def _joint(matches: Sequence[_Match]) -> float:
     return math.prod(each.chance for each in matches)
+
+
+def _is_suspect(matches: Sequence[_Match]) -> bool:
+    """Two rows above are too few to say that another is unlike them."""
+    first = matches[0]
+    is_judged = first.row > 2 or first.label is Label.SUMMARY
+    return is_judged and _joint(matches) < min(max(1e3 * first.label.value, 1e-5), 1)
 
 
 def _is_proof(matches: Sequence[_Match]) -> bool:

@@ -4,6 +4,7 @@
 and `procedures` run those against `storage`. No statistics are computed here.
 """
 
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from permtest_cli.languages.sas.log import Skip, Writer
 from permtest_cli.languages.sas.request import Request
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.text.macros import MacroProcessor
+from permtest_cli.languages.sas.text.statement import Place
 from permtest_cli.limits import MAX_NESTING
 from permtest_cli.result import Result, combine
 
@@ -43,7 +45,12 @@ def run_program(request: Request, resources: Resources, log: Writer) -> Outcome:
         session.log.warning(
             None, f"--data was given for {name}, but was not used: no step read {name}."
         )
-    if not session.step_number and not session.log.skips:
+    if session.step_number:
+        session.log.account()
+    elif request.check and re.search(r"(?i)%macro\b", text):
+        reason = "The file only defines macros, whose steps are checked when called. Add a call."
+        session.log.skipped(Place(1), "Every macro", reason)
+    elif not session.log.skips:
         session.log.warning(None, "The program has no DATA or PROC step.")
     result = combine("run", session.results)
     complete = result.complete and not session.log.skips
@@ -56,4 +63,4 @@ def _make_room_to_nest() -> None:
 
     The limit is never lowered again, since another thread may be relying on it.
     """
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 20 * MAX_NESTING))
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 30 * MAX_NESTING))

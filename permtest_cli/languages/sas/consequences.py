@@ -19,7 +19,7 @@ _TARGET = rf"{QUOTED}|{_NAME}"
 
 _NOT_DATA_SETS = ("outfile", "layout", "gout", "timeout")
 _WRITE_ANYTHING = {
-    *("sql", "fedsql", "iml", "ds2", "datasets", "append", "copy", "delete", "cimport", "fcmp"),
+    *("fedsql", "iml", "ds2", "datasets", "copy", "delete", "cimport", "fcmp"),
     *("optmodel", "lua", "python", "groovy", "cas", "upload", "download", "migrate", "?"),
 }
 # Any other procedure may make a data set unasked, as RANK and TRANSPOSE do.
@@ -28,7 +28,7 @@ _WRITE_ONLY_WHEN_ASKED = {
     *("freq", "tabulate", "report", "ttest", "anova", "glm", "reg", "mixed", "glimmix", "corr"),
     *("logistic", "genmod", "lifetest", "phreg", "multtest", "power", "boxplot", "capability"),
     *("plot", "chart", "gplot", "gchart", "sgplot", "sgpanel", "sgscatter", "sgrender"),
-    *("template", "options", "printto", "compare", "odstext"),
+    *("template", "options", "printto", "compare", "odstext", "sql"),
 }
 
 
@@ -46,7 +46,11 @@ def lose_outputs(step: Step, session: Session) -> None:
             session.unknown_code = session.unknown_code or step.place
     elif step.procedure:
         names = _procedure_outputs(step) + [output.target.name for output in session.ods.outputs]
-        if step.procedure in _WRITE_ANYTHING:
+        if step.procedure == "sql":
+            names += [name for each in step.body for name in _changed_by_sql(each, cause, session)]
+        elif step.procedure == "append":
+            names += map(_dataset_name, re.findall(rf"(?i)\bbase\s*=\s*({_TARGET})", text))
+        elif step.procedure in _WRITE_ANYTHING:
             lose_mentioned(text, cause, session)
         elif step.procedure == "format":
             forget_formats(text, session)
@@ -99,7 +103,7 @@ def lose_assigned(statement: Statement, session: Session) -> None:
         session.library.lose(_dataset_name(found), cause)
 
 
-def forget_macro_variables(statement: Statement, session: Session) -> None:
+def forget_macro_variables(statement: Statement, session: Session, cause: str = "") -> None:
     """CALL SYMPUT and SQL's INTO set macro variables."""
     text, names = statement.text, list[str | None]()
     for found in re.finditer(r"(?i)\bsymputx?\s*\(\s*(?:['\"]\s*(\w+)\s*['\"]\s*,)?", text):
@@ -108,7 +112,19 @@ def forget_macro_variables(statement: Statement, session: Session) -> None:
         is_range = re.search(r"(?i):\s*\w+\s*(?:-|thr)", into[1]) or MARK.search(into[1])
         names += [None] if is_range else re.findall(r":\s*(\w+)", into[1])
     for name in names:
-        session.symbols.forget(name, f"the step that sets it at {statement.place} is skipped")
+        session.symbols.forget(
+            name, cause or f"the step that sets it at {statement.place} is skipped"
+        )
+
+
+def _changed_by_sql(statement: Statement, cause: str, session: Session) -> list[DatasetName]:
+    """A query changes nothing, and these statements only the table that they name."""
+    changing = r"create\s+(?:table|view)|insert\s+into|delete\s+from|update|alter\s+table"
+    if found := re.match(rf"(?i)(?:{changing})\s+({_TARGET})", statement.text):
+        return [_dataset_name(found[1])]
+    if statement.keyword not in ("select", "describe", "reset", "validate"):
+        lose_mentioned(statement.text, cause, session)
+    return []
 
 
 def _data_statement_names(text: str) -> list[DatasetName]:

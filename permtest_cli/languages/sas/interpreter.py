@@ -7,7 +7,7 @@ from permtest_cli.errors import PermtestError
 from permtest_cli.languages.sas import consequences
 from permtest_cli.languages.sas.data_step import run_data_step
 from permtest_cli.languages.sas.global_statements import is_global, run_global
-from permtest_cli.languages.sas.procedures import PROCEDURES, PUBLISHED
+from permtest_cli.languages.sas.procedures import PROCEDURES, PUBLISHED, TESTS
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.references import DatasetName
@@ -29,15 +29,23 @@ class Interpreter:
         for statement in statements:
             if statement.keyword == "endsas" and not statement.fault:
                 break
+            if statement.keyword == "%abort":
+                ended = "may have ended" if statement.fault else "ended"
+                self._session.halted = f"The %ABORT at {statement.place} {ended} the program."
+                self._session.log.skipped(
+                    statement.place, "The rest of the program", self._session.halted
+                )
+                continue
             self._take(statement)
             self._after_data = statement.records is not None
         self._close()
 
     def _take(self, statement: Statement) -> None:
         word = statement.keyword
-        # SAS runs a step before it expands the next statement; here that happens the other way.
-        consequences.forget_macro_variables(statement, self._session)
-        if self._open and self._is_submitted():
+        if self._lingering or (self._open and self._open.procedure):
+            # SQL would set them at once, and not at the end of its step.
+            consequences.forget_macro_variables(statement, self._session)
+        if self._open and (self._is_submitted() or self._open.has_element(statement)):
             self._open.body.append(statement)
         elif word in ("data", "proc") or word in PUBLISHED:
             self._close()
@@ -57,6 +65,8 @@ class Interpreter:
             self._open.body.append(statement)
             if statement.records is not None:
                 self._close()
+        elif self._lingering and self._lingering.procedure == "datasets":
+            self._open = Step(self._lingering.head, [statement])
         elif self._lingering:
             consequences.lose_outputs(Step(self._lingering.head, [statement]), self._session)
         else:
@@ -74,16 +84,26 @@ class Interpreter:
         if step is None:
             return
         session.step_number += 1
+        is_test, earlier = (step.procedure or step.head.keyword) in TESTS, len(session.results)
+        if step.procedure == "datasets":
+            self._lingering = step
         try:
             self._runner(step)(step, session)
             if step.procedure:
                 session.save_tables()
+            session.symbols.put("syserr", "0", "g")
+            if is_test:
+                session.log.count_test(step.place, step.title, session.results[earlier:])
         except (PermtestError, OSError, MemoryError) as error:
             place, reason = step.place, str(error) or "There is not enough memory."
             if isinstance(error, ProgramError):
                 place, reason = error.place, error.reason
             started = f" from {step.place}" * (place != step.place)
-            session.log.skipped(place, step.title + started, reason)
+            is_allowed = step.procedure in session.request.allow_skip and not is_test
+            session.log.skipped(
+                place, step.title + started, reason, is_allowed=is_allowed, is_test=is_test
+            )
+            session.symbols.forget("syserr", f"the step at {step.place} was skipped")
             consequences.lose_outputs(step, session)
             if step.procedure and step.procedure not in PROCEDURES:
                 self._lingering = step
@@ -95,8 +115,9 @@ class Interpreter:
 
     def _runner(self, step: Step) -> Callable[[Step, Session], None]:
         if step.procedure and step.procedure not in PROCEDURES:
-            supported = ", ".join(PROCEDURES).upper()
-            raise ProgramError(step.place, f"The supported procedures are {supported}.")
+            remedy = f"If no result needs it, --allow-skip {step.procedure} lets the run pass."
+            remedy *= step.procedure not in self._session.request.allow_skip
+            raise ProgramError(step.place, f"It is not a supported procedure. {remedy}".strip())
         if self._session.halted:
             raise ProgramError(step.place, self._session.halted)
         for statement in step:

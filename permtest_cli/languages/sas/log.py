@@ -6,8 +6,10 @@ from typing import NamedTuple
 from permtest_cli.languages.sas.text.statement import Place
 from permtest_cli.page import Page
 from permtest_cli.result import Field, Result, Row, Table
+from permtest_cli.wording import counted
 
 _MOST_NOTES = 50
+_MOST_LOST = 10
 
 Writer = Callable[[str, str], None]  # takes NOTE, WARNING or ERROR, and the message
 
@@ -24,6 +26,8 @@ class Log:
     def __init__(self, write: Writer, readable: Callable[[str], str]) -> None:
         self.messages: list[str] = []
         self.skips: list[Skip] = []
+        self._tests_run = 0
+        self._tests_lost: list[Skip] = []
         self._write = write
         self._readable = readable
 
@@ -44,10 +48,41 @@ class Log:
     def warning(self, place: Place | None, text: str) -> None:
         self.messages.append(self._say("WARNING", _at(place, text)))
 
-    def skipped(self, place: Place, what: str, reason: str) -> None:
-        what, reason = self._readable(what), self._readable(reason)
-        self.skips.append(Skip(place, what, reason))
-        self.messages.append(self._say("ERROR", _at(place, f"{what} is skipped. {reason}")))
+    def skipped(
+        self,
+        place: Place,
+        what: str,
+        reason: str,
+        *,
+        is_allowed: bool = False,
+        is_test: bool = False,
+    ) -> None:
+        skip = Skip(place, self._readable(what), self._readable(reason))
+        self.skips += [] if is_allowed else [skip]
+        self._tests_lost += [skip] * is_test
+        text = _at(place, f"{skip.what} is skipped{', as allowed' * is_allowed}. {skip.reason}")
+        self.messages.append(self._say("NOTE" if is_allowed else "ERROR", text))
+
+    def count_test(self, place: Place, what: str, results: Sequence[Result]) -> None:
+        """A step that only counts, as PROC FREQ may, has no result rows."""
+        if not all(each.complete for each in results):
+            self._tests_lost.append(Skip(place, f"Part of {what}", "Its notes say why."))
+        elif any(each.rows for each in results):
+            self._tests_run += 1
+
+    def account(self) -> None:
+        lost = self._tests_lost
+        lines = [
+            f"{counted(self._tests_run, 'step')} with tests ran, and {len(lost) or 'none'} "
+            f"{'was' if len(lost) < 2 else 'were'} lost."
+        ]
+        lines += [
+            _at(place, f"{what}. {why.partition('. ')[0].rstrip('.')}.")
+            for place, what, why in lost[:_MOST_LOST]
+        ]
+        self.routine(
+            "\n".join(lines + [f"And {len(lost) - _MOST_LOST:,} more."] * (len(lost) > _MOST_LOST))
+        )
 
     def _say(self, level: str, text: str) -> str:
         text = self._readable(text)

@@ -9,6 +9,12 @@ from permtest_cli.languages.sas.text.cursor import WORD, Cursor, unsupported
 from permtest_cli.languages.sas.text.statement import Place, Statement
 from permtest_cli.result import Table
 
+_SECTIONS = {
+    "edf": ("kolsmir", "ks", "cvm", "kuiper"),
+    "anova": ("classmeans",),
+    "wilcoxon": ("hodges",),
+}
+
 
 class TablePath(NamedTuple):
     """`WilcoxonTest`, `"Two-Sample Test"` or `Npar1way.Gain.Wilcoxon.WilcoxonTest`."""
@@ -21,8 +27,17 @@ class TablePath(NamedTuple):
     def matches(self, table: Table) -> bool:
         *folders, last = (part.casefold() for part in self.parts)
         variable = (table.page.variable or "").casefold()
-        known = {"npar1way", "univariate", "print", variable, f"variable {variable}"}
+        known = {
+            "npar1way",
+            "univariate",
+            "print",
+            "freq",
+            "means",
+            variable,
+            f"variable {variable}",
+        }
         family = table.name.casefold().replace("kruskalwallis", "wilcoxon")
+        known |= {section for section, starts in _SECTIONS.items() if family.startswith(starts)}
         return (table.is_named(last) or table.label.casefold() == last) and all(
             folder in known or family.startswith(folder.split(" ")[0]) for folder in folders
         )

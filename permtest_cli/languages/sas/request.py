@@ -1,6 +1,6 @@
 """What the command line adds to a program."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,3 +26,4 @@ class Request:
     layout: TableLayout = "stacked"
     binary_arithmetic: bool = False
     check: bool = False
+    allow_skip: Collection[str] = ()

@@ -11,7 +11,7 @@ from permtest_cli.languages.sas.request import Request
 from permtest_cli.languages.sas.storage.files import Files, file_name
 from permtest_cli.languages.sas.storage.library import Library
 from permtest_cli.languages.sas.storage.member import UNSEEN, Member
-from permtest_cli.languages.sas.storage.references import Reference
+from permtest_cli.languages.sas.storage.references import DatasetName, Reference
 from permtest_cli.languages.sas.text.cursor import Cursor
 from permtest_cli.languages.sas.text.definitions import published_macro_in
 from permtest_cli.languages.sas.text.statement import Place
@@ -40,6 +40,9 @@ class Session:
 
     def note(self, place: Place, text: str) -> None:
         self.log.note(place, text)
+
+    def exists(self, name: str) -> bool:
+        return self.library.exists(DatasetName.of(name.strip()), Place(0))
 
     def included(self, written: str, place: Place) -> Iterator[tuple[str, str]]:
         cursor = Cursor(Cursor(written).until(("/",)))

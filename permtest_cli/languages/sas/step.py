@@ -32,6 +32,14 @@ class Step:
             return f"PROC {self.procedure.upper()}"
         return "The DATA step" if self.head.keyword == "data" else self.head.keyword
 
+    def has_element(self, statement: Statement) -> bool:
+        """Whether it starts with one of this step's arrays, which may be called X or TITLE."""
+        arrays = (
+            Cursor(each.rest).take(r"\w+") or "" for each in self.body if each.keyword == "array"
+        )
+        is_subscripted = statement.rest.startswith("(")
+        return is_subscripted and statement.keyword in map(str.lower, arrays)
+
     def options(self) -> Cursor:
         """The PROC statement after the procedure's name."""
         cursor = Cursor(self.head.rest)

@@ -12,7 +12,20 @@ from permtest_cli.wording import listed
 MAX_VARIABLES = 32_767
 STARTS_NAME = rf"{WORD}|(?:'[^']*'|\"[^\"]*\")n\b"
 _WHOLE_LISTS = {"_all_": None, "_numeric_": True, "_character_": False, "_char_": False}
-_WIDE_NAMES = ("statistic", "z", "prob1", "prob2", "tprob1", "tprob2", "chisquare", "df", "prob")
+_WIDE_NAMES = (
+    "statistic",
+    "z",
+    "prob1",
+    "prob2",
+    "tprob1",
+    "tprob2",
+    "chisquare",
+    "df",
+    "prob",
+    "exactprob",
+    "exactprob1",
+    "exactprob2",
+)
 
 
 def sas_name(heading: str) -> str:
@@ -118,9 +131,19 @@ def no_variable(name: str, names: Sequence[str], owner: str) -> UsageError:
 
 
 def layout_hint(absent: str, names: Iterable[str]) -> str:
-    """For a program that reads a saved test table by the columns of recent SAS."""
-    is_stacked = key_of(absent) in _WIDE_NAMES and "nvalue1" in map(key_of, names)
-    return " Test tables have it under --layout wide." * is_stacked
+    """For a program that reads a saved test table by the columns of the other layout."""
+    keys = set(map(key_of, names))
+    if key_of(absent) in _WIDE_NAMES and "nvalue1" in keys:
+        return " Test tables have it under --layout wide."
+    is_wide = "variable" in keys and not keys.isdisjoint(("prob", "prob1", "prob2"))
+    is_stacked = re.fullmatch(r"(name|label|[cn]value)[12]", key_of(absent))
+    return " Test tables have it without --layout wide." if is_wide and is_stacked else ""
+
+
+def check_layout(absent: str, names: Iterable[str]) -> None:
+    """Such a variable would be missing, and pass for a missing p-value."""
+    if hint := layout_hint(absent, names):
+        raise UsageError(f"The data have no variable {absent}.{hint}")
 
 
 def read_renames(cursor: Cursor) -> list[tuple[str, str]]:

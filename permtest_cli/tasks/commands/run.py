@@ -10,7 +10,7 @@ from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas import Request, run_program
 from permtest_cli.languages.sas.log import skips_as_result
 from permtest_cli.report.text import printable
-from permtest_cli.tasks.checks import Data, File, pairs, word
+from permtest_cli.tasks.checks import Data, File, Names, names, pairs, word
 from permtest_cli.tasks.delivery import Delivery
 from permtest_cli.tasks.keywords import RunKeywords, computing_settings, read_options, resources_of
 from permtest_cli.tasks.loading import dataset_of
@@ -48,6 +48,7 @@ def run(
     lib: Mapping[str, File] | str | Iterable[str] = (),
     data: Mapping[str, Data] | str | Iterable[str] = (),
     check: bool = False,
+    allow_skip: Names = (),
     binary_arithmetic: bool = False,
     layout: TableLayout = "stacked",
     **shared: Unpack[RunKeywords],
@@ -57,6 +58,7 @@ def run(
     lib: the folder of each libref, in place of its LIBNAME.
     data: the file or DataFrame for each data set, or the file for a fileref or file name.
     check: list what would be skipped, and run nothing.
+    allow_skip: procedures, such as plots, whose skipping leaves the run complete.
     binary_arithmetic: add and subtract as SAS does, which can break ties.
     layout: "wide" gives the test tables a column for each value.
 
@@ -88,6 +90,7 @@ def run(
         layout=word("--layout", layout, LAYOUTS),
         binary_arithmetic=binary_arithmetic,
         check=check,
+        allow_skip={name.lower() for name in names("--allow-skip", allow_skip)},
     )
     return _Program(output, resources_of(shared), inputs, request)
 

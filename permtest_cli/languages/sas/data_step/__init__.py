@@ -1,5 +1,6 @@
 """The DATA step. Each statement is compiled once into a closure, which then runs for every row."""
 
+from permtest_cli.languages.sas.consequences import forget_macro_variables
 from permtest_cli.languages.sas.data_step.compiler import Compiler
 from permtest_cli.languages.sas.data_step.machine import EndOfDataError, Signal
 from permtest_cli.languages.sas.session import Session
@@ -34,6 +35,8 @@ def run_data_step(step: Step, session: Session) -> None:
             machine.count(1)
     except EndOfDataError:
         pass
+    for statement in step.body if session.request.check else ():
+        forget_macro_variables(statement, session, "--check does not run the step that sets it")
     for report in machine.reports:
         report()
     for output in outputs:

@@ -2,19 +2,23 @@
 
 from collections import deque
 
-from permtest_cli.data.expressions.operation import NUMBER, TEXT
+from permtest_cli.data.expressions.operators import is_true
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.data_step import loops
+from permtest_cli.languages.sas.data_step.arrays import read_array
+from permtest_cli.languages.sas.data_step.assignments import compile_assignment
 from permtest_cli.languages.sas.data_step.declarations import DECLARATIONS
 from permtest_cli.languages.sas.data_step.formulas import Formula, Formulas
 from permtest_cli.languages.sas.data_step.infile import Infile
 from permtest_cli.languages.sas.data_step.list_input import ListInput
 from permtest_cli.languages.sas.data_step.machine import Action, Machine, Signal
 from permtest_cli.languages.sas.data_step.output import Output, never_referenced
+from permtest_cli.languages.sas.data_step.routines import compile_call
 from permtest_cli.languages.sas.data_step.set_statement import compile_set
 from permtest_cli.languages.sas.data_step.vector import Vector
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
+from permtest_cli.languages.sas.storage.ordering import By
 from permtest_cli.languages.sas.storage.references import (
     NUMBERED,
     Condition,
@@ -25,15 +29,16 @@ from permtest_cli.languages.sas.storage.references import (
 )
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.text.statement import ProgramError, Statement, blaming
-from permtest_cli.languages.sas.variable_lists import (
-    STARTS_NAME,
-    key_of,
-    layout_hint,
-    read_renames,
-    whole_list,
-)
+from permtest_cli.languages.sas.variable_lists import check_layout, key_of, read_renames, whole_list
 from permtest_cli.limits import MAX_NESTING
 
+_OPENERS = {
+    "else": "IF-THEN",
+    "end": "DO",
+    "when": "SELECT",
+    "otherwise": "SELECT",
+    "by": "SET or MERGE",
+}
 _SIGNALS = {signal.name.lower(): signal for signal in Signal}
 
 
@@ -86,7 +91,7 @@ class Compiler:
 
     def _check_whole_step(self) -> None:
         if self._where and not self._has_set:
-            reason = "WHERE selects rows of a SET, and this step has none. Use IF."
+            reason = "WHERE selects rows of a SET or MERGE, and this step has none. Use IF."
             raise ProgramError(self._where[0].place, reason)
         if self.vector.unseen:
             return
@@ -99,11 +104,12 @@ class Compiler:
         log, place = self._session.log, self._step.place
         for slot in self.vector.slots.values():
             if slot.kind and not slot.is_set:
-                said = f"Variable {slot.name} is uninitialized, so it is missing."
-                log.warning(place, said + layout_hint(slot.name, self.vector.slots))
+                check_layout(slot.name, self.vector.slots)
+                log.warning(place, f"Variable {slot.name} is uninitialized, so it is missing.")
         for name in self.vector.names([*(self._shape.keep or []), *self._shape.drop]):
             if key_of(name) not in self.vector.slots:
-                log.warning(place, never_referenced(name) + layout_hint(name, self.vector.slots))
+                check_layout(name, self.vector.slots)
+                log.warning(place, never_referenced(name))
 
     def _block(self, opener: Statement | None) -> Action:
         actions: list[Action] = []
@@ -127,6 +133,9 @@ class Compiler:
 
     def _action(self, statement: Statement) -> Action:
         word, cursor = statement.keyword, Cursor(statement.rest)
+        is_element = word in self._formulas.arrays and cursor.sees(r"\(")
+        if is_element or (statement.text and not word):
+            return compile_assignment(statement.text, self._formulas, self.vector)
         if word in DECLARATIONS:
             DECLARATIONS[word](cursor, self.vector)
             return _nothing
@@ -137,17 +146,29 @@ class Compiler:
             signal = _SIGNALS[word]
             return lambda: signal
         match word:
-            case "":
-                return self._assignment(cursor) if statement.text else _nothing
+            case "array":
+                array = read_array(statement.rest, self.vector)
+                self._formulas.arrays[array.name.lower()] = array
+            case "select":
+                return self._select(statement)
+            case "call":
+                return compile_call(cursor, self._formulas, self.vector, self._session)
             case "if":
                 return self._if(statement)
             case "do":
                 return self._do(statement)
             case "input":
                 return self._input.compile(cursor)
-            case "set":
+            case "set" | "merge":
                 self._has_set = True
-                return compile_set(cursor, self._where, self.vector, self.machine, self._session)
+                return compile_set(
+                    statement,
+                    self._take_by(),
+                    self._where,
+                    self.vector,
+                    self.machine,
+                    self._session,
+                )
             case "output":
                 return self._output(cursor)
             case "infile":
@@ -161,54 +182,17 @@ class Compiler:
             case "put" | "putlog":
                 reason = "It is not supported. It changes no data, so the step runs without it."
                 self._session.log.skipped(statement.place, word.upper(), reason)
-            case "where":
+            case "where" | "":
                 pass
             case "datalines" if statement.records is not None:
                 pass
-            case "else" | "end":
-                raise UsageError(
-                    f"This {word.upper()} has no {'IF-THEN' if word == 'else' else 'DO'}."
-                )
+            case _ if word in _OPENERS:
+                raise UsageError(f"This {word.upper()} has no {_OPENERS[word]}.")
             case _:
                 raise unsupported(
                     f"The statement {word.upper()}", "The manual lists those that are."
                 )
         return _nothing
-
-    def _assignment(self, cursor: Cursor) -> Action:
-        if not cursor.sees(STARTS_NAME):
-            raise cursor.unexpected("a statement")
-        name, values, formulas = cursor.name(), self.vector.values, self._formulas
-        slot = self.vector.slot(name)
-        index, slot.is_set = slot.index, True
-        if cursor.sees(r"[\[{]"):
-            raise unsupported("An array")
-        if cursor.take(r"\+"):
-            return self._sum(name, cursor.rest())
-        term = formulas.term(cursor.equals().rest())
-        kind = self.vector.typed(name, term.kind, term.width).kind
-        formula = formulas.formula(formulas.as_kind(term, kind or NUMBER))
-        if kind == TEXT:
-            fit, text = self.vector.fitter(slot), formula
-            formula = lambda: fit(text())  # noqa: E731
-
-        def assign() -> None:
-            values[index] = formula()
-
-        return assign
-
-    def _sum(self, name: str, expression: str) -> Action:
-        slot = self.vector.declared(name, NUMBER)
-        slot.retained, slot.initial = True, 0.0 if slot.initial is None else slot.initial
-        index, values, add = slot.index, self.vector.values, self._formulas.add
-        amount = self._formulas.number(expression)
-
-        def accumulate() -> None:
-            more, total = amount(), values[index]
-            if more == more:
-                values[index] = add(total, more) if total == total else more
-
-        return accumulate
 
     def _if(self, statement: Statement) -> Action:
         """A chain of ELSE IF is kept flat, so that its length costs no stack."""
@@ -236,6 +220,45 @@ class Compiler:
                 if (truth := condition()) > 0 or truth < 0:
                     return action()
             return otherwise()
+
+        return choose
+
+    def _take_by(self) -> By:
+        """The BY statement that belongs to the SET or MERGE just read."""
+        for statement in self._waiting:
+            if statement.keyword in ("set", "merge"):
+                break
+            if statement.keyword == "by":
+                self._waiting.remove(statement)
+                with blaming(statement.place):
+                    return By.read(Cursor(statement.rest))
+        return By()
+
+    def _select(self, opener: Statement) -> Action:
+        branches: list[tuple[Formula, Action]] = []
+        self._loop_depth += 1
+        while self._waiting and (statement := self._waiting.popleft()).text.lower() != "end":
+            self.machine.place, cursor, tests = statement.place, Cursor(statement.rest), ["1"]
+            with blaming(statement.place):
+                if statement.keyword == "when":
+                    inside, tests = cursor.parenthesised(), []
+                    while not tests or inside.take(","):
+                        tests.append(f"{opener.rest and opener.rest + '='}({inside.until((',',))})")
+                elif statement.keyword != "otherwise":
+                    raise UsageError(
+                        "Only WHEN and OTHERWISE can stand in a SELECT. Is its END missing?"
+                    )
+                condition = self._formulas.number(" or ".join(tests))
+            branches.append((condition, self._clause(Statement(cursor.rest(), statement.place))))
+        self._loop_depth -= 1
+        if not branches or statement.text.lower() != "end":
+            raise ProgramError(opener.place, "This SELECT lacks its WHEN or its END.")
+
+        def choose() -> Signal | None:
+            for condition, action in branches:
+                if is_true(condition()):
+                    return None if (signal := action()) is Signal.LEAVE else signal
+            raise ProgramError(opener.place, "No WHEN of this SELECT holds. Add an OTHERWISE.")
 
         return choose
 

@@ -1,18 +1,28 @@
 """Statements that describe variables and do nothing when the step runs."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from permtest_cli.data.expressions import parse_expression
 from permtest_cli.data.expressions.formats import Format, parse_format
 from permtest_cli.data.expressions.missing import MISSING
 from permtest_cli.data.expressions.operation import MAX_WIDTH, NUMBER, TEXT
+from permtest_cli.data.expressions.parser import unquoted
 from permtest_cli.data.expressions.tree import Constant
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.data_step.vector import DEFAULT_LENGTH, Slot, Vector
 from permtest_cli.languages.sas.text import cursor as patterns
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.text.statement import QUOTED
-from permtest_cli.languages.sas.variable_lists import STARTS_NAME, Item, Span, read_item, read_list
+from permtest_cli.languages.sas.text.symbols import MARK
+from permtest_cli.languages.sas.variable_lists import (
+    STARTS_NAME,
+    Item,
+    Span,
+    key_of,
+    read_item,
+    read_list,
+)
 
 _VALUE = rf"(?:{QUOTED})(?:dt|d|t)?(?!\w)|{patterns.NUMBER}|\.(?:[a-z_]\b)?"
 
@@ -66,6 +76,16 @@ def _informat(cursor: Cursor, vector: Vector) -> None:
             _with_format(name, informat, vector).informat = informat
 
 
+def read_labels(cursor: Cursor) -> dict[str, str]:
+    """A label that cannot be read is passed over, since it changes no number."""
+    found = re.findall(rf"(?s)(\w+)\s*=\s*(?:({QUOTED})|(.*?)(?=\s*\b\w+\s*=|\Z))", cursor.rest())
+    return {name: MARK.sub("?", unquoted(text) if text else bare) for name, text, bare in found}
+
+
+def _label(cursor: Cursor, vector: Vector) -> None:
+    vector.labels |= {key_of(name): label for name, label in read_labels(cursor).items()}
+
+
 def _attrib(cursor: Cursor, vector: Vector) -> None:
     while not cursor.done:
         names, formats = vector.names(read_list(cursor)), {}
@@ -78,7 +98,9 @@ def _attrib(cursor: Cursor, vector: Vector) -> None:
                 case "format" | "informat" as option:
                     formats[option] = _read_format(cursor.equals())
                 case "label":
-                    cursor.setting()
+                    label = cursor.setting()
+                    for name in names:
+                        vector.slot(name).label = label
                 case option:
                     raise unsupported(f"The attribute {option.upper()}")
         for option, format in formats.items():
@@ -96,10 +118,10 @@ def _retain(cursor: Cursor, vector: Vector) -> None:
         if cursor.sees(r"\("):
             inside = cursor.parenthesised()
             while not inside.done:
-                initial.append(_read_value(inside))
+                initial.append(read_value(inside))
                 inside.take(",")
         elif not cursor.done and not cursor.sees(STARTS_NAME):
-            initial = [_read_value(cursor)] * len(names)
+            initial = [read_value(cursor)] * len(names)
         for name in names:
             vector.slot(name).retained = True
         for name, value in zip(names, initial, strict=False):
@@ -108,7 +130,7 @@ def _retain(cursor: Cursor, vector: Vector) -> None:
             slot.initial, slot.is_set = value, True
 
 
-def _read_value(cursor: Cursor) -> float | str:
+def read_value(cursor: Cursor) -> float | str:
     if cursor.sees(patterns.NUMBER):
         return cursor.number()
     constant = parse_expression(cursor.expect(_VALUE, "an initial value"), data_step=True).root
@@ -121,5 +143,5 @@ DECLARATIONS: dict[str, Callable[[Cursor, Vector], None]] = {
     "informat": _informat,
     "attrib": _attrib,
     "retain": _retain,
-    "label": lambda cursor, vector: None,
+    "label": _label,
 }

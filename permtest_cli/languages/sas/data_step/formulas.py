@@ -3,7 +3,8 @@
 import operator
 import re
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,19 +21,22 @@ from permtest_cli.data.expressions.binding import (
 )
 from permtest_cli.data.expressions.missing import MISSING, tells_missing_apart
 from permtest_cli.data.expressions.numeric_functions import summaries
-from permtest_cli.data.expressions.operation import NUMBER, TEXT, Operation
+from permtest_cli.data.expressions.operation import DEFAULT_WIDTH, NUMBER, TEXT, Operation
 from permtest_cli.data.expressions.operators import OPERATORS
-from permtest_cli.data.expressions.tree import Call
+from permtest_cli.data.expressions.tree import Call, Constant, Name, Node
 from permtest_cli.errors import UsageError
+from permtest_cli.languages.sas.data_step.arrays import Array, in_parentheses
 from permtest_cli.languages.sas.data_step.machine import Machine
-from permtest_cli.languages.sas.data_step.vector import Vector
+from permtest_cli.languages.sas.data_step.vector import Slot, Vector, by_flag
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.text.cursor import Cursor
-from permtest_cli.languages.sas.text.statement import Place
-from permtest_cli.languages.sas.variable_lists import whole_list
+from permtest_cli.languages.sas.text.statement import QUOTED, Place
+from permtest_cli.languages.sas.text.symbols import Symbols, unmasked
+from permtest_cli.languages.sas.variable_lists import key_of, whole_list
 
 Formula = Callable[[], Any]
 
+_EXTENTS: dict[str, Callable[[range], int]] = {"dim": len, "lbound": min, "hbound": max}
 _LAGGED = re.compile(r"(lag|dif)([1-9][0-9]{0,3})?")
 _AS_TEXT = Operation(NUMBER, TEXT, lambda x: formats.best(x).rjust(12), None, lambda _: 12)
 
@@ -40,20 +44,66 @@ _AS_TEXT = Operation(NUMBER, TEXT, lambda x: formats.best(x).rjust(12), None, la
 class Formulas(Binder):
     def __init__(self, vector: Vector, machine: Machine, session: Session) -> None:
         self.tells_missing_apart: Place | None = None
+        self.arrays: dict[str, Array] = {}
         self._vector = vector
         self._machine = machine
         self._noted: set[tuple[Place, str]] = set()
         self._formats = session.formats
         binary = session.request.binary_arithmetic
         self.add = arithmetic.add_in_binary if binary else self._noting_add()
-        self._functions = FUNCTIONS | summaries(self.add)
+        self._functions = (
+            FUNCTIONS
+            | summaries(self.add)
+            | {"symget": Operation(TEXT, TEXT, partial(symget, session.symbols))}
+        )
 
     def term(self, text: str, kind: str | None = None) -> Term:
-        expression = parse_expression(text.strip(), data_step=True)
+        expression = parse_expression(self.spelled_out(text).strip(), data_step=True)
         if tells_missing_apart(expression):
             self.tells_missing_apart = self._machine.place
         term = self.bind(expression.root)
         return self.as_kind(term, kind) if kind else term
+
+    def spelled_out(self, text: str) -> str:
+        """With the variables of each `array(*)` in its place."""
+
+        def variables(found: re.Match[str]) -> str:
+            array = self.arrays.get(found[1].lower()) if found[1] else None
+            return " ".join(slot.name for slot in array.slots) if array else found[0]
+
+        return re.sub(rf"{QUOTED}|(\w+)\s*\(\s*\*\s*\)", variables, in_parentheses(text))
+
+    def element(
+        self, array: Array, subscripts: Sequence[Node], of: Callable[[Slot], Any], kind: str
+    ) -> Term:
+        """Something `of` the variable that the subscripts pick."""
+        if len(subscripts) != len(array.bounds):
+            raise UsageError(f"The array {array.name} takes {len(array.bounds)} subscript(s).")
+        locate, terms = (
+            array.locator(self._machine.place),
+            [self.as_kind(self.bind(each), NUMBER) for each in subscripts],
+        )
+        width = (
+            None
+            if any(slot.elastic for slot in array.slots)
+            else max(slot.width for slot in array.slots)
+        )
+        return Applied(kind, width, Operation("n*", kind, lambda *at: of(locate(*at))), terms)
+
+    def target(self, cursor: Cursor) -> tuple[Sequence[Slot], Callable[[], Slot]]:
+        """The variables that a name or an array's element may be, and how to find which it is."""
+        name = cursor.name()
+        if not (array := self.arrays.get(name.lower())):
+            if cursor.sees(r"\("):
+                raise UsageError(f"{name} is not an array. Declare it with ARRAY.")
+            slot = self._vector.slot(name)
+            return [slot], lambda: slot
+        inside = cursor.parenthesised().rest() if cursor.sees(r"\(") else "_I_"
+        node = parse_expression(f"element({inside})", data_step=True).root
+        assert isinstance(node, Call)
+        return array.slots, self.formula(
+            self.element(array, node.operands, lambda slot: slot, NUMBER)
+        )
 
     def number(self, text: str) -> Formula:
         return self.formula(self.term(text, NUMBER))
@@ -83,6 +133,12 @@ class Formulas(Binder):
         return fold
 
     def variable(self, name: str) -> Term:
+        if (array := self.arrays.get(name.lower())) and array.is_implicit:
+            return self.call(Call((Name("_I_"),), name.lower()))
+        if re.match(r"(?i)(?:first|last)\.", name):
+            if key_of(by_flag(name)) not in self._vector.slots and not self._vector.unseen:
+                raise UsageError(f"{name.upper()} needs its variable in a BY statement before it.")
+            name = by_flag(name)
         slot = self._vector.typed(name, NUMBER)
         width = slot.width if slot.kind == TEXT and not slot.elastic else None
         return Variable(slot.kind or NUMBER, width, slot.name, slot.index)
@@ -104,6 +160,25 @@ class Formulas(Binder):
         return self._functions.get(name)
 
     def call(self, node: Call) -> Term:
+        values, first = self._vector.values, next(iter(node.operands), None)
+        if array := self.arrays.get(node.name):
+            return self.element(array, node.operands, lambda slot: values[slot.index], array.kind)
+        named = self.arrays.get(first.name.lower()) if isinstance(first, Name | Call) else None
+        if named and isinstance(first, Call) and node.name == "vname":
+            return replace(
+                self.element(named, first.operands, lambda slot: slot.name, TEXT),
+                width=DEFAULT_WIDTH,
+            )
+        if named and isinstance(first, Name) and node.name in _EXTENTS:
+            which = node.operands[1] if len(node.operands) > 1 else Constant(1.0)
+            extents: dict[float | str, int] = {
+                n + 1.0: _EXTENTS[node.name](each) for n, each in enumerate(named.bounds)
+            }
+            if not isinstance(which, Constant) or which.value not in extents:
+                raise UsageError(
+                    f"{node.name.upper()} needs the number of a dimension of {named.name}."
+                )
+            return Literal(NUMBER, None, float(extents[which.value]))
         lagged = _LAGGED.fullmatch(node.name)
         if not lagged or len(node.operands) != 1:
             return super().call(node)
@@ -184,3 +259,10 @@ def _calling(function: Callable[..., Any], arguments: list[Formula]) -> Formula:
         left, right = arguments
         return lambda: function(left(), right())
     return lambda: function(*[argument() for argument in arguments])
+
+
+def symget(symbols: Symbols, name: str) -> str:
+    value = symbols.value(name.strip()) if name.strip().isidentifier() else ""
+    if fault := symbols.fault_in(value):
+        raise UsageError(fault)
+    return unmasked(value) or " "

@@ -10,7 +10,7 @@ from permtest_cli.data.expressions.operators import is_true
 from permtest_cli.languages.sas.data_step.formulas import Formula, Formulas
 from permtest_cli.languages.sas.data_step.machine import Action, Machine, Signal
 from permtest_cli.languages.sas.data_step.vector import Slot, Vector
-from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
+from permtest_cli.languages.sas.text.cursor import Cursor
 from permtest_cli.languages.sas.text.statement import ProgramError
 
 _CLAUSES = ("to", "by", "while", "until", ",")
@@ -45,8 +45,9 @@ def read_loop(cursor: Cursor, formulas: Formulas, vector: Vector, machine: Machi
         passes = [Passes(lambda: repeat(None), *_read_conditions(cursor, formulas))]
         cursor.finish()
         return passes
-    if cursor.sees(r"over\s+\w"):
-        raise unsupported("DO OVER")
+    if cursor.take(r"over\s+(?=\w)"):
+        vector.flag("_I_")
+        cursor = Cursor(f"_I_ = 1 to dim({cursor.rest()})")
     name = cursor.name()
     vector.slot(name).is_set = True
     cursor.equals()

@@ -16,7 +16,7 @@ from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.storage.member import UNSEEN, Attributes, Member
 from permtest_cli.languages.sas.storage.references import NULL, Reference
 from permtest_cli.languages.sas.text.statement import Place
-from permtest_cli.languages.sas.variable_lists import Item, key_of
+from permtest_cli.languages.sas.variable_lists import Item, check_layout, key_of
 from permtest_cli.limits import MAX_INPUT_BYTES, MAX_OBSERVATIONS
 
 _CELLS_A_CHUNK = 200_000
@@ -69,7 +69,9 @@ class Output:
         ]
         attributes = {
             key_of(s.name): Attributes(
-                s.width if s.kind == TEXT and not s.elastic else None, s.format
+                s.width if s.kind == TEXT and not s.elastic else None,
+                s.format,
+                self._vector.labels.get(key_of(s.name), s.label),
             )
             for s in self._slots
         }
@@ -88,6 +90,7 @@ class Output:
         def present(items: Sequence[Item]) -> list[Item]:
             absent = [item for item in items if isinstance(item, str) and not member.has(item)]
             for name in absent:
+                check_layout(name, self._vector.slots)
                 session.log.warning(self._place, never_referenced(name))
             return [item for item in items if item not in absent]
 

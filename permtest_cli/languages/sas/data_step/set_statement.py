@@ -1,15 +1,20 @@
-"""The SET statement: the rows of one or more data sets, one after another."""
+"""SET and MERGE: the rows of data sets one after another, interleaved, or side by side."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions.operation import NUMBER, TEXT
 from permtest_cli.languages.sas.data_step.machine import Action, EndOfDataError, Machine
-from permtest_cli.languages.sas.data_step.vector import Slot, Vector
+from permtest_cli.languages.sas.data_step.schedule import schedule
+from permtest_cli.languages.sas.data_step.vector import Slot, Vector, by_flag
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.storage.member import Member
+from permtest_cli.languages.sas.storage.ordering import By, changes
 from permtest_cli.languages.sas.storage.references import (
     Condition,
     DatasetName,
@@ -17,6 +22,7 @@ from permtest_cli.languages.sas.storage.references import (
     read_reference,
 )
 from permtest_cli.languages.sas.text.cursor import WORD, Cursor, unsupported
+from permtest_cli.languages.sas.text.statement import Statement
 from permtest_cli.languages.sas.variable_lists import numbered
 from permtest_cli.wording import counted
 
@@ -24,22 +30,43 @@ _CHUNK = 10_000
 
 
 def compile_set(
-    cursor: Cursor, where: Sequence[Condition], vector: Vector, machine: Machine, session: Session
+    statement: Statement,
+    by: By,
+    where: Sequence[Condition],
+    vector: Vector,
+    machine: Machine,
+    session: Session,
 ) -> Action:
+    cursor = Cursor(statement.rest)
     references = _read_references(cursor)
     # A data set's own WHERE= takes the place of the WHERE statement.
     members = [session.library.read(r, machine.place, () if r.where else where) for r in references]
     slots = [[_declare(c, member, vector) for c in member.dataset.columns] for member in members]
-    flags = {r.in_flag: vector.flag(r.in_flag).index for r in references if r.in_flag}
+    flags = [vector.flag(r.in_flag).index if r.in_flag else 0 for r in references]
     end_flag = 0
     for option in cursor.options():
-        if option != "end":
-            raise unsupported(f"The SET option {option.upper()}=")
-        end_flag = vector.flag(cursor.equals().name()).index
-    fitters = {slot: vector.fitter(slot) for own in slots for slot in own if slot.kind == TEXT}
-    values, total, done = vector.values, sum(map(len, members)), 0
+        if option == "end":
+            end_flag = vector.flag(cursor.equals().name()).index
+        elif option == "nobs":
+            whole = (session.library.read(Reference(r.name), machine.place) for r in references)
+            vector.flag(cursor.equals().name()).initial = float(sum(map(len, whole)))
+        else:
+            raise unsupported(f"The {statement.keyword.upper()} option {option.upper()}=")
     vector.special_missing &= all(member.special_missing for member in members)
     vector.unseen |= any(member.unseen for member in members)
+    if vector.unseen:
+        return lambda: None
+    keys = by.keys(members[0])
+    plan = schedule(members, keys, by.notsorted, statement.keyword == "merge")
+    firsts = changes(plan.keys)
+    marks = np.vstack([firsts, np.roll(firsts, -1, axis=1)]).astype(float)
+    marked = [
+        vector.flag(by_flag(f"{end}.{key.name}")) for end in ("first", "last") for key in keys
+    ]
+    for slot in marked:
+        slot.initial = 1.0
+    fitters = {slot: vector.fitter(slot) for own in slots for slot in own if slot.kind == TEXT}
+    values, total, done, counts = vector.values, len(plan.resets), 0, [0] * len(members)
 
     def cells(member: Member, own: list[Slot]) -> Iterator[tuple[Any, ...]]:
         for start in range(0, len(member), _CHUNK):
@@ -52,16 +79,29 @@ def compile_set(
             yield from zip(*columns, strict=True) if columns else [()] * count
 
     def load_rows() -> Iterator[bool]:
-        for number, (reference, member, own) in enumerate(
-            zip(references, members, slots, strict=True)
-        ):
-            for slot in (slot for each in slots for slot in each) if number and len(member) else ():
-                values[slot.index] = slot.blank
-            for name, index in flags.items():
-                values[index] = float(name == reference.in_flag)
-            indexes = [slot.index for slot in own]
-            for row in cells(member, own):
-                for index, value in zip(indexes, row, strict=True):
+        blanks = [(slot.index, slot.blank) for own in slots for slot in own] + [
+            (flag, 0.0) for flag in flags if flag
+        ]
+        sources = [
+            (number, cells(member, own), [slot.index for slot in own])
+            for number, (member, own) in enumerate(zip(members, slots, strict=True))
+        ]
+        indexes = [slot.index for slot in marked]
+        for start in range(0, total, _CHUNK):
+            chunk = (
+                each[..., start : start + _CHUNK].T.tolist()
+                for each in (plan.reads, plan.resets, marks)
+            )
+            for reads, resets, ends in zip(*chunk, strict=True):
+                for index, blank in blanks if resets else ():
+                    values[index] = blank
+                for number, rows, own in compress(sources, reads):
+                    for index, value in zip(own, next(rows), strict=True):
+                        values[index] = value
+                    counts[number] += 1
+                    if flags[number]:
+                        values[flags[number]] = 1.0
+                for index, value in zip(indexes, ends, strict=True):
                     values[index] = value
                 yield True
 
@@ -78,11 +118,14 @@ def compile_set(
             values[end_flag] = float(done == total)
 
     def report() -> None:
-        left = done
-        for member in members:
-            count = counted(min(left, len(member)), "observation")
-            session.log.routine(f"{count} read from the data set {member.dataset.source}.")
-            left = max(left - len(member), 0)
+        for member, count in zip(members, counts, strict=True):
+            session.log.routine(
+                f"{counted(count, 'observation')} read from the data set {member.dataset.source}."
+            )
+        if keys and (plan.reads[:, ~plan.resets].sum(axis=0) > 1).any():
+            session.log.note(
+                statement.place, "MERGE has more than one data set with repeats of BY values."
+            )
 
     machine.reports.append(report)
     return read
@@ -101,12 +144,12 @@ def _read_references(cursor: Cursor) -> list[Reference]:
 
 
 def _declare(column: Column, member: Member, vector: Vector) -> Slot:
-    width, format = member.attributes_of(column.name)
+    width, format, label = member.attributes_of(column.name)
     is_new = vector.slot(column.name).kind is None
     slot = vector.declared(column.name, NUMBER if column.is_numeric else TEXT, width)
     if is_new and slot.elastic:
         slot.width = max(map(len, column.values), default=1) or 1
     slot.retained = slot.is_set = True
-    slot.format = slot.format or format
+    slot.format, slot.label = slot.format or format, slot.label or label
     slot.value_labels = slot.value_labels or column.value_labels
     return slot

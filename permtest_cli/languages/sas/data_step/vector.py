@@ -30,6 +30,7 @@ class Slot:
     automatic: bool = False
     format: Format | None = None
     informat: Format | None = None
+    label: str = ""
     value_labels: Mapping[Code, str] = field(default_factory=dict)
 
     @property
@@ -37,10 +38,16 @@ class Slot:
         return " " * self.width if self.kind == TEXT else MISSING
 
 
+def by_flag(name: str) -> str:
+    """The variable behind FIRST.x or LAST.x, under a name that no program would use."""
+    return f"__{name}__"
+
+
 class Vector:
     def __init__(self, machine: Machine) -> None:
         self.values: list[Any] = []
         self.slots: dict[str, Slot] = {}
+        self.labels: dict[str, str] = {}
         self.retains_all = False
         self.special_missing = True
         self.unseen = False

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from permtest_cli.analyses import analyse
-from permtest_cli.errors import DataError
+from permtest_cli.errors import DataError, UsageError
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.storage.member import UNSEEN, Member
+from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.result import Result
-from permtest_cli.settings import Settings
+from permtest_cli.settings import FreqSettings, Inference, Settings, in_sas_range
 
 NOT_RUN = Result("run")
 
@@ -26,7 +27,7 @@ def analysed(member: Member, settings: Settings, session: Session) -> Result:
             maxtime=settings.inference.maxtime or common.inference.maxtime,
             auto=common.inference.auto,
         ),
-        tables=common.tables or bool(session.ods.outputs),
+        tables=common.tables or bool(session.ods.outputs) or isinstance(settings, FreqSettings),
         figures=common.figures,
         distributions=common.distributions,
     )
@@ -36,3 +37,37 @@ def analysed(member: Member, settings: Settings, session: Session) -> Result:
 def output_of(result: Result, session: Session) -> Member:
     """The result rows as a data set."""
     return UNSEEN if session.request.check else Member.from_rows(result.rows)
+
+
+def read_exact_options(cursor: Cursor, inference: Inference) -> Inference:
+    """What follows the slash of an EXACT statement."""
+    cursor.take("/")
+    for option in cursor.options():
+        match option:
+            case "point":
+                inference = replace(inference, point=True)
+            case "midp":
+                inference = replace(inference, midp=True)
+            case "maxtime":
+                if (seconds := cursor.equals().number()) <= 0:
+                    raise UsageError("MAXTIME= takes a positive number of seconds.")
+                inference = replace(inference, maxtime=seconds)
+            case "alpha":
+                inference = replace(inference, mc_alpha=in_sas_range(read_alpha(cursor)))
+            case "n":
+                inference = replace(inference, samples=cursor.equals().count())
+            case "seed":
+                seed = int(cursor.equals().number())
+                inference = replace(inference, seed=seed if seed > 0 else None)
+            case _ if option != "mc":
+                raise unsupported(f"The EXACT option {option.upper()}")
+        if option in ("mc", "alpha", "n", "seed"):
+            inference = replace(inference, monte_carlo=True)
+    return inference
+
+
+def read_alpha(cursor: Cursor) -> float:
+    alpha = cursor.equals().number()
+    if not 0 < alpha < 1:
+        raise UsageError(f"ALPHA={alpha:g} is not between 0 and 1.")
+    return alpha

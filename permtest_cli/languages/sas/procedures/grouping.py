@@ -1,7 +1,8 @@
 """SAS groups by formatted values. Here a format may rename the levels, but never merge them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,19 @@ def _formatted(column: Column, format: Format, source: Source) -> Column:
     return replace(column, value_labels={value: text for text, value in seen.items()})
 
 
+def shown_by(member: Member, column: Column, session: Session) -> Callable[[Any], str] | None:
+    """What writes a variable in its format, if it has one that is known."""
+    format = member.attributes_of(column.name).format
+    if format is None or format.is_text == column.is_numeric:
+        return None
+    if format.is_text or format.name in session.formats:
+        return _writer(format, session)
+    try:
+        return formats.number_writer(format)
+    except UsageError:
+        return None
+
+
 def _writer(format: Format, session: Session) -> Callable[[Code], str] | None:
     if own := session.formats.get(format.name):
         return own.writer(format.width)
@@ -103,3 +117,9 @@ def _writer(format: Format, session: Session) -> Callable[[Code], str] | None:
         write_number = formats.number_writer(plain)
         return lambda value: write_number(float(value))
     return None
+
+
+def classified(member: Member, classes: Sequence[str]) -> Member:
+    """CLASS groups like BY, but leaves out the rows where it is missing."""
+    absent = [member.column(name).missing for name in classes]
+    return member.take(~np.any(absent, axis=0)) if absent else member

@@ -1,13 +1,20 @@
 """PROC NPAR1WAY."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import TypeVar
 
 from permtest_cli.analyses.npar1way.output_variables import output_columns
 from permtest_cli.choices import CENTRES, ORDERS, RANKS, WEIGHTS
 from permtest_cli.errors import UsageError
-from permtest_cli.languages.sas.procedures.analysis import NOT_RUN, analysed, output_of
+from permtest_cli.languages.sas.procedures.analysis import (
+    NOT_RUN,
+    analysed,
+    output_of,
+    read_alpha,
+    read_exact_options,
+)
 from permtest_cli.languages.sas.procedures.grouping import ready_to_group
 from permtest_cli.languages.sas.procedures.source import Source
 from permtest_cli.languages.sas.session import Session
@@ -16,14 +23,8 @@ from permtest_cli.languages.sas.storage.member import Member
 from permtest_cli.languages.sas.storage.references import NUMBERED, Reference, read_reference
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.variable_lists import Item, read_list
-from permtest_cli.result import Result, column_names
-from permtest_cli.settings import (
-    DEFAULT_ANALYSES,
-    Inference,
-    Npar1waySettings,
-    Selection,
-    in_sas_range,
-)
+from permtest_cli.result import Field, Result, Row, Table, column_names
+from permtest_cli.settings import DEFAULT_ANALYSES, Inference, Npar1waySettings, Selection
 
 _LOCATION = ("wilcoxon", "median", "vw", "savage", "data")
 _SCALE = ("st", "ab", "klotz", "mood")
@@ -53,21 +54,19 @@ class _Request:
         self.correct: dict[str, bool] = {}
         self.refclass: dict[str, str | int | None] = {}
         self.outputs: list[tuple[Reference, list[str]]] = []
-        self.noprint = self.wants_plots = False
+        self.wants_variables = self.wants_plots = False
 
-    def read_options(self, cursor: Cursor) -> None:
-        for option in cursor.options():
+    def read_options(self) -> None:
+        for option, cursor in self.source.options(["noprint"]):
             match option:
-                case "data":
-                    self.source.data = read_reference(cursor.equals())
                 case "missing":
                     self.settings = replace(self.settings, missing=True)
                 case "adjust":
                     self.settings = replace(self.settings, adjust=True)
-                case "noprint":
-                    self.noprint = True
+                case "varinfo":
+                    self.wants_variables = True
                 case "alpha":
-                    self.settings = replace(self.settings, alpha=_read_alpha(cursor))
+                    self.settings = replace(self.settings, alpha=read_alpha(cursor))
                 case "correct":
                     self.settings = replace(self.settings, correct=_read_correct(cursor))
                 case "order":
@@ -88,30 +87,7 @@ class _Request:
         tests = [self._read_analysis(option, cursor, _EXACT) for option in cursor.options("/")]
         self.exact_tests += ["ks" if test == "edf" else test for test in tests]
         self.settings = replace(self.settings, exact=self.settings.exact or not tests)
-        cursor.take("/")
-        for option in cursor.options():
-            match option:
-                case "point":
-                    self.inference = replace(self.inference, point=True)
-                case "midp":
-                    self.inference = replace(self.inference, midp=True)
-                case "maxtime":
-                    if (seconds := cursor.equals().number()) <= 0:
-                        raise UsageError("MAXTIME= takes a positive number of seconds.")
-                    self.inference = replace(self.inference, maxtime=seconds)
-                case "alpha":
-                    self.inference = replace(
-                        self.inference, mc_alpha=in_sas_range(_read_alpha(cursor))
-                    )
-                case "n":
-                    self.inference = replace(self.inference, samples=cursor.equals().count())
-                case "seed":
-                    seed = int(cursor.equals().number())
-                    self.inference = replace(self.inference, seed=seed if seed > 0 else None)
-                case _ if option != "mc":
-                    raise unsupported(f"The EXACT option {option.upper()}")
-            if option in ("mc", "alpha", "n", "seed"):
-                self.inference = replace(self.inference, monte_carlo=True)
+        self.inference = read_exact_options(cursor, self.inference)
 
     def read_strata(self, cursor: Cursor) -> None:
         self.strata += read_list(cursor)
@@ -182,7 +158,7 @@ class _Request:
 def run_npar1way(step: Step, session: Session) -> None:
     source = Source(step, session)
     request = _Request(source)
-    request.read_options(step.options())
+    request.read_options()
     source.read_statements(
         ("class", "var", "freq"),
         exact=request.read_exact,
@@ -202,15 +178,11 @@ def run_npar1way(step: Step, session: Session) -> None:
         classes = [settings.class_variable, *settings.strata]
         member = ready_to_group(member, classes, source, settings.missing)
         result, lead = analysed(member, settings, session), [*by, "_VAR_"]
-    if request.strata and not request.settings.align and {*request.analyses} & {*_SCORES}:
-        session.log.note(
-            step.place,
-            "With STRATA the score tests are stratified. SAS also gives those of the PROC "
-            "statement unstratified; for them, repeat the step without STRATA.",
-        )
+        if request.wants_variables:
+            result = replace(result, tables=list(_with_variables(result.tables, settings)))
     if request.wants_plots and not session.request.common.figures:
         session.log.routine("PLOTS= draws only when the command is given --plots DIR.")
-    session.publish(result, step.place, request.noprint)
+    session.publish(result, step.place, source.noprint)
     for target, analyses in request.outputs:
         saved = _only(analyses, result, lead) if analyses else result
         session.save(target, output_of(saved, session), step.place)
@@ -223,6 +195,9 @@ def _settings(request: _Request, member: Member) -> Npar1waySettings:
         class_variable=source.name("class", member) or "",
         variables=source.names("var", member),
         analyses=request.requested(),
+        unstratified=tuple(request.analyses)
+        if request.strata and not request.settings.align
+        else (),
         exact_tests=tuple(dict.fromkeys(request.exact_tests)),
         strata=tuple(member.names(request.strata)),
         selection=Selection(
@@ -233,19 +208,32 @@ def _settings(request: _Request, member: Member) -> Npar1waySettings:
     )
 
 
+def _with_variables(tables: Sequence[Table], settings: Npar1waySettings) -> Iterator[Table]:
+    for page, own in groupby(tables, lambda table: table.page):
+        roles = {
+            "Response Variable": page.variable,
+            "Classification Variable": settings.class_variable,
+            "Strata": " ".join(settings.strata),
+            "Frequency Variable": settings.selection.freq,
+        }
+        rows: list[Row] = [{"Role": role, "Name": name} for role, name in roles.items() if name]
+        yield Table(
+            "VariableInfo",
+            "Variable Information",
+            [Field("Role"), Field("Name")],
+            rows,
+            page,
+            label="Variable Information",
+        )
+        yield from own
+
+
 def _only(analyses: list[str], result: Result, lead: list[str]) -> Result:
     names = column_names(result.rows)
     kept = {*lead, *(name for analysis in analyses for name in output_columns(analysis, names))}
     return replace(
         result, rows=[{k: v for k, v in row.items() if k in kept} for row in result.rows]
     )
-
-
-def _read_alpha(cursor: Cursor) -> float:
-    alpha = cursor.equals().number()
-    if not 0 < alpha < 1:
-        raise UsageError(f"ALPHA={alpha:g} is not between 0 and 1.")
-    return alpha
 
 
 def _read_correct(cursor: Cursor) -> bool:

@@ -1,19 +1,27 @@
 """What most procedures share: DATA=, and the statements BY, WHERE, FORMAT and LABEL."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from permtest_cli.data.expressions.formats import Format
+from permtest_cli.data.selection import Group, by_groups
 from permtest_cli.errors import UsageError
-from permtest_cli.languages.sas.data_step.declarations import read_formats
+from permtest_cli.languages.sas.data_step.declarations import read_formats, read_labels
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
 from permtest_cli.languages.sas.storage.member import Member
-from permtest_cli.languages.sas.storage.references import Condition, Reference, add_where
+from permtest_cli.languages.sas.storage.ordering import By
+from permtest_cli.languages.sas.storage.references import (
+    NUMBERED,
+    Condition,
+    Reference,
+    add_where,
+    read_reference,
+)
 from permtest_cli.languages.sas.text.cursor import Cursor, unsupported
 from permtest_cli.languages.sas.text.statement import Place, blaming
-from permtest_cli.languages.sas.variable_lists import Item, read_item, whole_list
-from permtest_cli.settings import ByKey
+from permtest_cli.languages.sas.variable_lists import Item, whole_list
+from permtest_cli.settings import ByKey, Selection
 from permtest_cli.wording import counted
 
 Handler = Callable[[Cursor], object]
@@ -24,24 +32,47 @@ class Source:
     step: Step
     session: Session
     data: Reference = field(default_factory=Reference)
-    notsorted: bool = False
-    _by: list[tuple[list[Item], bool]] = field(default_factory=list)
+    out: Reference | None = None
+    noprint: bool = False
+    _by: By = By()  # noqa: RUF009
+    _labels: dict[str, str] = field(default_factory=dict)
     _where: list[Condition] = field(default_factory=list)
     _formats: list[tuple[list[Item], Format | None]] = field(default_factory=list)
     _lists: dict[str, list[Item]] = field(default_factory=dict)
     _places: dict[str, Place] = field(default_factory=dict)
 
+    @property
+    def notsorted(self) -> bool:
+        return self._by.notsorted
+
+    def options(
+        self, shared: Collection[str] = (), ignored: Collection[str] = ()
+    ) -> Iterator[tuple[str, Cursor]]:
+        """Those of the PROC statement, but for DATA=, and OUT= and NOPRINT if they are `shared`."""
+        cursor = self.step.options()
+        for option in cursor.options():
+            if option == "data":
+                self.data = read_reference(cursor.equals())
+            elif option == "out" and option in shared:
+                self.out = read_reference(cursor.equals())
+            elif option == "noprint" and option in shared:
+                self.noprint = True
+            elif option in ignored:
+                cursor.skip_value()
+            else:
+                yield option, cursor
+
     def read_statements(self, lists: Sequence[str] = (), **own: Handler) -> None:
         """`lists` are the statements that only name variables."""
         handlers: Mapping[str, Handler] = {
-            "by": self._read_by,
+            "by": lambda cursor: setattr(self, "_by", By.read(cursor)),
             "format": lambda cursor: self._formats.extend(read_formats(cursor)),
-            "label": Cursor.rest,
-            **own,
+            "label": lambda cursor: self._labels.update(read_labels(cursor)),
+            **{name.rstrip("_"): handler for name, handler in own.items()},
         }
         for statement in self.step.body:
             word, cursor = statement.keyword, Cursor(statement.rest)
-            word = {"variables": "var", "classes": "class"}.get(word, word)
+            word = {"variables": "var", "classes": "class", "table": "tables"}.get(word, word)
             self._places[word] = statement.place
             with blaming(statement.place):
                 if word == "where":
@@ -64,10 +95,13 @@ class Source:
         self.session.log.routine(f"{count} read from the data set {member.dataset.source}.")
         with blaming(self._places.get("format", self.step.place)):
             formats = {n: format for items, format in self._formats for n in member.expand(items)}
-        return member.with_formats(formats)
+        return member.with_formats(formats).with_labels(self._labels)
 
     def has(self, statement: str) -> bool:
         return statement in self._places
+
+    def items(self, statement: str) -> list[Item]:
+        return self._lists.get(statement, [])
 
     def names(self, statement: str, member: Member) -> tuple[str, ...]:
         with blaming(self._places.get(statement, self.step.place)):
@@ -82,17 +116,20 @@ class Source:
 
     def by_keys(self, member: Member) -> tuple[ByKey, ...]:
         with blaming(self._places.get("by", self.step.place)):
-            return tuple(
-                ByKey(name, descending and not position)
-                for items, descending in self._by
-                for position, name in enumerate(member.names(items))
-            )
+            return self._by.keys(member)
 
-    def _read_by(self, cursor: Cursor) -> None:
-        self._by, self.notsorted = [], False
-        while not cursor.done:
-            if cursor.take(r"notsorted\b"):
-                self.notsorted = True
-            else:
-                descending = cursor.take(r"descending\s+")
-                self._by.append((read_item(cursor), bool(descending)))
+    def groups(self, member: Member) -> list[Group]:
+        """By the BY statement."""
+        selection = Selection(by=self.by_keys(member), notsorted=self.notsorted)
+        return by_groups(member.dataset, selection)[0] if len(member) or not selection.by else []
+
+    def numbers(self, member: Member, *others: str) -> tuple[str, ...]:
+        """Those of VAR, or else the numeric ones that neither BY nor these statements name."""
+        taken = {key.name for key in self.by_keys(member)} | {
+            name for each in others for name in self.names(each, member)
+        }
+        rest = (c.name for c in member.dataset.columns if c.is_numeric and c.name not in taken)
+        return self.names("var", member) or tuple(rest)
+
+    def write(self, member: Member) -> None:
+        self.session.library.write(self.out or Reference(NUMBERED), member, self.step.place)

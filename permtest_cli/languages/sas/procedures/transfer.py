@@ -10,6 +10,7 @@ import numpy as np
 
 from permtest_cli.data.dataset import Column
 from permtest_cli.data.expressions import dates
+from permtest_cli.data.expressions.formats import read_number
 from permtest_cli.data.expressions.missing import MISSING
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.session import Session
@@ -22,13 +23,13 @@ from permtest_cli.languages.sas.variable_lists import sas_name
 from permtest_cli.report.datasets import csv_text, write_rows
 from permtest_cli.report.files import write_whole
 from permtest_cli.settings import ReadOptions
-from permtest_cli.wording import counted
+from permtest_cli.wording import counted, listed
 
 _DELIMITERS = {"csv": ",", "tab": "\t", "dlm": " "}
 _TEXT_SUFFIXES = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t", ".dat": " ", ".dlm": " "}
 _STATISTICAL = {"sav": ".sav", "spss": ".sav", "dta": ".dta", "stata": ".dta"}
 _WORKBOOKS = ("xlsx", "xls", "excel", "excelcs", "excel97", "excel2000", "excel2010")
-_WITHOUT_EFFECT = ("guessingrows", "mixed", "scantext", "usedate", "scantime", "textsize")
+_WITHOUT_EFFECT = ("guessingrows", "scantext", "usedate", "scantime", "textsize")
 _DATE_STYLES: dict[str, Callable[[str], float]] = {
     r"\d{4}-\d\d-\d\d": partial(dates.read_ordered_date, "ymd"),
     r"\d\d?-?[A-Za-z]{3}-?\d{4}": dates.read_date,
@@ -55,16 +56,21 @@ def run_import(step: Step, session: Session) -> None:
         raise unsupported("Importing under OPTIONS OBS= or FIRSTOBS=", "Set OBS=MAX first.")
     if not may_replace and session.library.holds(target.name):
         raise UsageError(f"{target.name} already exists. Add REPLACE to write over it.")
-    given = _statements(step, ("getnames", "datarow", "delimiter", "sheet", "range"))
+    given = _statements(step, ("getnames", "datarow", "delimiter", "sheet", "range", "mixed"))
     reading = _read_options(given, dbms, session.request.reading)
     supplied = files.supplied(target.name.member) or files.supplied(str(target.name))
     path = files.reading(supplied) if supplied else files.to_read(written, step.place)
     member = session.library.from_file(path, reading, step.place)
     columns = [replace(_with_dates(c), name=sas_name(c.name)) for c in member.dataset.columns]
-    if not reading.header:
-        letters = dbms in _WORKBOOKS and len(columns) <= 26
-        names = (chr(64 + n) if letters else f"VAR{n}" for n in range(1, len(columns) + 1))
-        columns = [replace(c, name=name) for c, name in zip(columns, names, strict=True)]
+    is_excel = dbms.startswith("excel")
+    letters = dbms in _WORKBOOKS and len(columns) <= 26
+    for index, column in enumerate(columns):
+        if is_excel and (column.is_unnamed or not reading.header):
+            columns[index] = replace(column, name=f"F{index + 1}")
+        elif not reading.header:
+            columns[index] = replace(column, name=chr(65 + index) if letters else f"VAR{index + 1}")
+        if dbms in _WORKBOOKS and given.get("mixed", "no" if is_excel else "").lower() == "no":
+            columns[index] = _unmixed(columns[index], step, session)
     session.library.write(target, member.with_columns(columns), step.place)
 
 
@@ -141,6 +147,9 @@ def _read_options(given: dict[str, str], dbms: str, common: ReadOptions) -> Read
     first = Cursor(given.get("datarow", str(1 + header))).count()
     if header and first != 2:
         raise unsupported("DATAROW= with names in the first row", "Use GETNAMES=NO, and RENAME.")
+    given = given | {
+        key: re.sub(r"\A'(.*)'\Z", r"\1", given[key]) for key in given.keys() & {"range", "sheet"}
+    }
     if not given.get("range", "$").endswith("$"):
         raise unsupported("RANGE= for part of a sheet", "Name the whole sheet with SHEET=.")
     sheet = given.get("sheet") or given.get("range")
@@ -166,3 +175,19 @@ def _with_dates(column: Column) -> Column:
             values = np.array([days.get(text, MISSING) for text in column.values.tolist()])
             return Column(column.name, values, {day: text for text, day in days.items()})
     return column
+
+
+def _unmixed(column: Column, step: Step, session: Session) -> Column:
+    """Under MIXED=NO, stray text among numbers is missing."""
+    if column.is_numeric or not column.is_analysable:
+        return column
+    numbers = [read_number(text) for text in column.values.tolist()]
+    strays = [
+        text for text, number in zip(column.values.tolist(), numbers, strict=True) if number is None
+    ]
+    session.log.warning(
+        step.place,
+        f"{column.name} has text among its numbers, which is missing under MIXED=NO: "
+        f"{listed(list(dict.fromkeys(strays)), 5)}.",
+    )
+    return Column(column.name, np.array(numbers, float))

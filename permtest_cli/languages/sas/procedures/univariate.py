@@ -1,52 +1,49 @@
 """PROC UNIVARIATE, as far as its Tests for Location."""
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
 
-import numpy as np
-
+from permtest_cli.cells import Cell
+from permtest_cli.data.selection import by_groups, frequencies
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.consequences import skip_statement
-from permtest_cli.languages.sas.procedures.analysis import NOT_RUN, analysed, output_of
-from permtest_cli.languages.sas.procedures.grouping import ready_to_group
+from permtest_cli.languages.sas.procedures.analysis import NOT_RUN, analysed
+from permtest_cli.languages.sas.procedures.grouping import classified, ready_to_group
 from permtest_cli.languages.sas.procedures.source import Source
+from permtest_cli.languages.sas.procedures.summaries import Saved, read_output, statistics_of
 from permtest_cli.languages.sas.session import Session
 from permtest_cli.languages.sas.step import Step
-from permtest_cli.languages.sas.storage.member import Member
-from permtest_cli.languages.sas.storage.references import NUMBERED, Reference, read_reference
+from permtest_cli.languages.sas.storage.member import UNSEEN, Member
 from permtest_cli.languages.sas.text.cursor import NUMBER, Cursor, unsupported
-from permtest_cli.languages.sas.text.statement import Statement
-from permtest_cli.languages.sas.variable_lists import read_list
 from permtest_cli.result import Result, Row
 from permtest_cli.settings import ByKey, LocationSettings, Selection
+from permtest_cli.statistics.descriptive import KEYWORDS, PERCENTILES
 
 _OTHER_TABLES = (
     *("all", "alpha", "cibasic", "cipctldf", "cipctlnormal", "ciquantdf", "ciquantnormal", "freq"),
     *("loccount", "modes", "mode", "nextrobs", "nextrval", "normal", "normaltest", "plot", "plots"),
-    *("plotsize", "robustscale", "trimmed", "trim", "winsorized", "winsor", "pctldef", "def"),
+    *("plotsize", "robustscale", "trimmed", "trim", "winsorized", "winsor"),
     *("nobyplot", "novarcontents", "notabcontents"),
 )
 _OTHER_STATEMENTS = ("histogram", "qqplot", "probplot", "ppplot", "cdfplot", "inset", "id")
 _SAVES_A_PLOT = re.compile(r"(?i)\b(?:outh\w*|outkernel)\s*=")
-_KEYWORDS = ("n", "t", "probt", "msign", "probm", "signrank", "probs")
-
-_Output = tuple[Reference, list[tuple[str, list[str]]]]
+_OF_TESTS = ("msign", "probm", "signrank", "probs")
 
 
 def run_univariate(step: Step, session: Session) -> None:
-    source, mu0, noprint = Source(step, session), [0.0], False
-    cursor = step.options()
-    for option in cursor.options():
-        if option == "data":
-            source.data = read_reference(cursor.equals())
-        elif option in ("mu0", "location"):
+    source, mu0, keywords = Source(step, session), [0.0], [*_OF_TESTS, *KEYWORDS]
+    for option, cursor in source.options(["noprint"]):
+        if option in ("mu0", "location"):
             mu0 = [cursor.equals().number()]
             while cursor.sees(NUMBER):
                 mu0.append(cursor.number())
-        elif option == "noprint":
-            noprint = True
-        elif option == "vardef":
-            cursor.choice(option, ("df",))
+        elif option in ("vardef", "pctldef", "def"):
+            definition = cursor.choice(option, ("df",) if option == "vardef" else tuple("12345"))
+            keywords = (
+                keywords
+                if definition in ("df", "5")
+                else [key for key in keywords if key not in (*PERCENTILES, "qrange")]
+            )
         elif option in _OTHER_TABLES:
             cursor.skip_value()
             while cursor.take(NUMBER):
@@ -58,7 +55,7 @@ def run_univariate(step: Step, session: Session) -> None:
     )
     if source.has("output") and not source.has("var"):
         raise UsageError("OUTPUT needs a VAR statement.")
-    member, result, groups = source.load(), NOT_RUN, list[str]()
+    member, result, by = source.load(), NOT_RUN, tuple[ByKey, ...]()
     if not member.unseen:
         classes = source.names("class", member)
         by = (*source.by_keys(member), *map(ByKey, classes))
@@ -72,71 +69,44 @@ def run_univariate(step: Step, session: Session) -> None:
                 by=by, notsorted=source.notsorted, freq=source.name("freq", member)
             ),
         )
-        member = ready_to_group(_classified(member, classes), groups, source)
+        member = ready_to_group(classified(member, classes), groups, source)
         result = analysed(member, settings, session)
     session.log.note(step.place, "PROC UNIVARIATE gives only its Tests for Location here.")
-    session.publish(result, step.place, noprint)
+    session.publish(result, step.place, source.noprint)
     variables = () if member.unseen else source.names("var", member)
     for statement in step.body:
-        _save(statement, result, groups, variables, session)
+        # A data set that cannot be made does not cost the tests.
+        try:
+            if statement.keyword == "output":
+                target, saved = read_output(statement, member, variables, keywords)
+                made = (
+                    UNSEEN if session.request.check else _output(source, member, by, result, saved)
+                )
+                session.save(target, made, statement.place)
+            elif statement.keyword == "histogram" and _SAVES_A_PLOT.search(statement.text):
+                raise unsupported("Saving a histogram")
+        except UsageError as error:
+            skip_statement(statement, str(error), session)
 
 
-def _save(
-    statement: Statement,
-    result: Result,
-    groups: list[str],
-    variables: tuple[str, ...],
-    session: Session,
-) -> None:
-    """A data set that cannot be made does not cost the tests."""
-    try:
-        if statement.keyword == "output":
-            target, statistics = _read_output(Cursor(statement.rest), len(variables))
-            saved = _one_row_a_group(result, groups, variables, statistics)
-            session.save(target, output_of(saved, session), statement.place)
-        elif statement.keyword == "histogram" and _SAVES_A_PLOT.search(statement.text):
-            raise unsupported("Saving a histogram")
-    except UsageError as error:
-        skip_statement(statement, str(error), session)
-
-
-def _classified(member: Member, classes: tuple[str, ...]) -> Member:
-    """CLASS groups like BY, but leaves out the rows where it is missing."""
-    absent = [member.column(name).missing for name in classes]
-    return member.take(~np.any(absent, axis=0)) if absent else member
-
-
-def _read_output(cursor: Cursor, variable_count: int) -> _Output:
-    target, statistics = Reference(NUMBERED), []
-    for option in cursor.options():
-        if option == "out":
-            target = read_reference(cursor.equals())
-        elif option in _KEYWORDS:
-            names = list(map(str, read_list(cursor.equals())))
-            if 0 < variable_count < len(names):
-                raise UsageError(f"{option.upper()}= gives more names than VAR has variables.")
-            statistics.append((option.upper(), names))
-        else:
-            legal = " ".join(f"{keyword.upper()}=" for keyword in _KEYWORDS)
-            raise unsupported(f"The statistic {option.upper()}", f"OUTPUT can save {legal}.")
-    return target, statistics
-
-
-def _one_row_a_group(
-    result: Result,
-    groups: list[str],
-    variables: tuple[str, ...],
-    statistics: list[tuple[str, list[str]]],
-) -> Result:
-    """`probs=p1 p2` names the statistic for the first and the second variable of VAR."""
+def _output(
+    source: Source, member: Member, by: tuple[ByKey, ...], result: Result, saved: Sequence[Saved]
+) -> Member:
+    """A row for each group, whose tests are a result row for each variable."""
+    groups, _ = by_groups(member.dataset, Selection(by=by, notsorted=source.notsorted))
+    variables, weights = (
+        source.names("var", member),
+        frequencies(member.dataset, source.name("freq", member))[0],
+    )
+    tested = [each for each in saved if each.keyword in (*_OF_TESTS, "t", "probt")]
     rows: list[Row] = []
-    for start in range(0, len(result.rows), len(variables) or 1):
-        group = result.rows[start : start + len(variables)]
-        row = {name: group[0][name] for name in groups}
-        for statistic, names in statistics:
-            cells = [each.get(statistic) for each in group]
-            if statistic == "N":
-                cells = [cell or 0 for cell in cells]
-            row |= zip(names, cells, strict=False)
-        rows.append(row)
-    return replace(result, rows=rows)
+    for number, group in enumerate(groups):
+        own = dict(zip(variables, result.rows[number * len(variables) :], strict=False))
+        found: dict[str, Cell] = {
+            each.name: own[each.variable].get(each.keyword.upper()) for each in tested
+        }
+        found |= statistics_of(
+            member, weights, group.rows, [each for each in saved if each not in tested]
+        )
+        rows.append({**group.by, **{each.name: found[each.name] for each in saved}})
+    return Member.from_rows(rows)

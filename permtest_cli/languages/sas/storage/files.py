@@ -13,6 +13,7 @@ from permtest_cli.languages.sas.request import Request
 from permtest_cli.languages.sas.storage.losses import ANYTHING, Losses
 from permtest_cli.languages.sas.text.cursor import Cursor
 from permtest_cli.languages.sas.text.statement import Place
+from permtest_cli.wording import for_shell
 
 _URL = re.compile(r"\s*[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 _OTHER_MACHINE = re.compile(r"[\\/]{2}|~" + ("" if os.name == "nt" else r"|[A-Za-z]:"))
@@ -66,7 +67,7 @@ class Files:
         if _URL.match(written) and file_name(written).lower() not in self._request.data:
             raise UsageError(
                 f"{written} is a URL, and a program may not reach a network. Download the file "
-                f"and supply it with --data {file_name(written)}=FILE."
+                f"and supply it with --data {for_shell(f'{file_name(written)}=FILE')}."
             )
         if path := self.supplied(file_name(written)):
             self._claim(path, written)
@@ -80,7 +81,7 @@ class Files:
         if not self._exists(path):
             raise DataError(
                 f"There is no file {written}. Put {file_name(written)} beside the program, or "
-                f"supply it with --data {file_name(written)}=FILE."
+                f"supply it with --data {for_shell(f'{file_name(written)}=FILE')}."
             )
         self.stand_in(path, written, place)
         return self.reading(path)

@@ -36,6 +36,10 @@ from permtest_cli.wording import counted, listed
 _SUFFIXES = ((".sas7bdat",), (".sas7bdat.gz", ".xpt"), (".csv", ".tsv", ".sav", ".dta", ".xlsx"))
 
 
+class AbsentError(DataError):
+    """There is certainly no such data set."""
+
+
 class Folder(NamedTuple):
     """A folder, or a transport file or workbook. `in_place_of` is a path that does not exist."""
 
@@ -56,6 +60,7 @@ class Library:
         self._log = log
         self._members: dict[str, Member] = {}
         self._losses = Losses()
+        self._deleted: set[str] = set()
 
     def read(
         self, reference: Reference, place: Place, conditions: Sequence[Condition] = ()
@@ -91,6 +96,31 @@ class Library:
 
     def holds(self, name: DatasetName) -> bool:
         return self._key(name) in self._members and not self._losses.cause(self._key(name))
+
+    def exists(self, name: DatasetName, place: Place) -> bool:
+        """It is an error if that is not known."""
+        try:
+            self._member(name, place)
+        except AbsentError:
+            return False
+        return True
+
+    def delete(self, name: DatasetName) -> None:
+        """For the rest of the run: no file is ever removed. A name may end in ANYTHING."""
+        key = self._key(name)
+        keys = (
+            [each for each in self._members if each.startswith(key[:-1])]
+            if key.endswith(ANYTHING)
+            else [key]
+        )
+        if key.endswith(ANYTHING) and name.library != "work":
+            self.lose(name, "it was deleted")
+        for each in keys:
+            self._members.pop(each, None)
+            self._losses.restore(each)
+            self._deleted.add(each)
+        if isinstance(self.last, DatasetName) and self._key(self.last) in keys:
+            self.last = f"{self.last} was deleted"
 
     def lose(self, name: DatasetName, cause: str) -> None:
         """The name may be a pattern."""
@@ -162,6 +192,8 @@ class Library:
             return self.from_file(self._files.to_read(written, place), reading, place)
         key = self._key(name)
         self._losses.check(key, f"The data set {name}")
+        if key not in self._members and key in self._deleted:
+            raise AbsentError(f"The data set {name} was deleted. Create it again first.")
         if key not in self._members:
             short = name.member if name.library == "work" else str(name)
             if (table := self._request.tables.get(short.lower())) is not None:
@@ -171,7 +203,7 @@ class Library:
                 self._members[key] = self.from_file(self._files.reading(path), reading, place)
             elif name.library == "work":
                 made = [key[5:].upper() for key in self._members if key.startswith("work.")]
-                raise DataError(
+                raise AbsentError(
                     f"There is no data set {name}{f' (WORK has {listed(made)})' * bool(made)}. "
                     f"Create it first, or supply it with --data {name.member}=FILE."
                 )
@@ -197,7 +229,8 @@ class Library:
                 self._files.stand_in(found[0], f"{folder.in_place_of}/{found[0].name}", place)
             if found:
                 return self._files.reading(found[0]), reading
-        raise DataError(
+        # Of a folder that is not here, nothing is known.
+        raise (DataError if folder.in_place_of else AbsentError)(
             f"There is no file {name.member}.sas7bdat in {folder.in_place_of or folder.path}. "
             f"Give the folder with --lib {name.library}=DIR."
         )
@@ -218,10 +251,12 @@ class Library:
             self._files.lose(copies[0].name, f"the new {name} of {place} was not saved to it")
             return
         if folder.in_place_of or not folder.path.is_dir():
-            raise DataError(
-                f"{name} cannot be saved: {folder.in_place_of or folder.path} is not a folder "
-                f"here. Give one with --lib {name.library}=DIR."
+            self._log.warning(
+                place,
+                f"{name} is kept for this run, but not saved: {folder.in_place_of or folder.path} "
+                f"is not a folder here. Give one with --lib {name.library}=DIR.",
             )
+            return
         path = self._files.to_write(folder.path / f"{name.member}.sas7bdat")
         if not self._request.check:
             columns = [column.name for column in member.dataset.columns]

@@ -23,6 +23,7 @@ class Attributes(NamedTuple):
 
     width: int | None = None
     format: Format | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,17 @@ class Member:
             for name, format in formats.items()
         }
         return replace(self, attributes={**self.attributes, **changed})
+
+    def with_labels(self, labels: Mapping[str, str]) -> "Member":
+        changed = {
+            key_of(name): self.attributes_of(name)._replace(label=label)
+            for name, label in labels.items()
+        }
+        return replace(self, attributes={**self.attributes, **changed})
+
+    def derived(self, columns: Sequence[Column]) -> "Member":
+        """A new data set, whose variables keep the attributes that they have here."""
+        return Member(Dataset("", columns), self.attributes, self.special_missing)
 
     def take(self, rows: NDArray[Any]) -> "Member":
         return replace(

@@ -17,25 +17,13 @@ class Draft:
     parts: list[str] = field(default_factory=list)
     place: Place | None = None
     doubt: str | None = None
-
-
-@dataclass
-class Doubt:
-    """Why the text being read might not have run. The program and each macro call have one."""
-
-    throughout: str | None = None
-    blocks: list[str] = field(default_factory=list)
-    next_statement: str | None = None
-
-    @property
-    def reason(self) -> str | None:
-        return self.throughout or next(iter(self.blocks), self.next_statement)
+    has_ended_step: bool = False
 
 
 class Assembler:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
-        self.doubt = Doubt()
+        self.doubt: str | None = None  # why SAS might not have run the text that is being read
         self._draft = Draft()
 
     @property
@@ -46,7 +34,7 @@ class Assembler:
         self._draft.parts.append(text)
         if text.strip():
             self._draft.place = self._draft.place or place
-            self._draft.doubt = self._draft.doubt or self.doubt.reason
+            self._draft.doubt = self._draft.doubt or self.doubt
 
     def add_unknown(self, written: str, reason: str, place: Place) -> None:
         self.add(self.symbols.mark(written, reason), place)
@@ -72,12 +60,17 @@ class Assembler:
     def semicolon(self, place: Place) -> Iterator[Statement]:
         if self._draft.is_value:
             self.add(";", place)
-        elif self.doubt.next_statement and self._draft.place:
-            # The semicolon ends a %THEN clause, whose text joins whatever follows.
-            self.add(" ", place)
         else:
             yield from self.finish()
-        self.doubt.next_statement = None
+
+    def end_step(self) -> Iterator[Statement]:
+        """SAS runs a step on meeting the word DATA or PROC, before it expands what follows."""
+        draft = self._draft
+        if draft.is_value or draft.has_ended_step or not draft.place or len(draft.parts) > 20:
+            return
+        if re.match(r"(?i)\s*(?:data|proc)\s++(?![=+])", "".join(draft.parts)):
+            draft.has_ended_step = True
+            yield Statement("run", draft.place)
 
     def finish(self) -> Iterator[Statement]:
         draft, self._draft = self._draft, Draft()
@@ -95,7 +88,7 @@ class Assembler:
 
     @contextmanager
     def doubting(self, reason: str | None) -> Iterator[None]:
-        outer, self.doubt = self.doubt, Doubt(reason)
+        outer, self.doubt = self.doubt, reason
         try:
             yield
         finally:

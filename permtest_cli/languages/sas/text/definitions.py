@@ -60,9 +60,7 @@ def read_definition(scanner: Scanner, doubt: str | None) -> Macro:
             defaults[named[1].lower()] = named[2].strip()
         elif parameter:
             positional.append(parameter.lower())
-    if found := re.search(r"(?i)%goto\b", _COMMENT.sub("", body)) or re.search(
-        r"(?i)\b(parmbuff|pbuff|cmd|stmt)\b", options
-    ):
+    if found := re.search(r"(?i)\b(parmbuff|pbuff|cmd|stmt)\b", options):
         doubt = f"The macro {name[1]} uses {found[0].upper()}, which is not supported."
     return Macro(name[1].lower(), positional, defaults, body, place, doubt)
 

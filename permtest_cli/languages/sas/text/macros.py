@@ -1,34 +1,30 @@
 """The macro processor. It hands over each statement as soon as it is whole, as SAS's does."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
 
 from permtest_cli.errors import PermtestError, UsageError
 from permtest_cli.languages.sas.text.allowance import TOO_DEEP, Allowance, RunawayError
 from permtest_cli.languages.sas.text.assembler import Assembler
-from permtest_cli.languages.sas.text.control import CONTROL_WORDS, pass_control
+from permtest_cli.languages.sas.text.control import CONTROL_WORDS, Control, JumpError, Statements
 from permtest_cli.languages.sas.text.definitions import PUBLISHED_MACROS, Macro, read_definition
-from permtest_cli.languages.sas.text.scanner import Scanner
+from permtest_cli.languages.sas.text.functions import MacroFunctions, split_arguments
+from permtest_cli.languages.sas.text.scanner import Passage, Scanner
 from permtest_cli.languages.sas.text.statement import Place, Statement
 from permtest_cli.languages.sas.text.symbols import MARK, Symbols, masked, unmasked
 
-_OTHER_STATEMENTS = ("sysexec", "syscall", "symdel", "window", "display", "input", "copy")
-_FUNCTIONS: dict[str, Callable[[str], str]] = {
-    **dict.fromkeys(("str", "nrstr", "quote", "bquote", "nrquote", "nrbquote"), masked),
-    **dict.fromkeys(("upcase", "qupcase"), str.upper),
-    **dict.fromkeys(("lowcase", "qlowcase"), str.lower),
-    **dict.fromkeys(("trim", "left"), str.strip),
-}
-
-Statements = Iterator[Statement]
+_OTHER_STATEMENTS = ("sysexec", "syscall", "window", "display", "input", "copy")
 
 
 class Host(Protocol):
     """What the macro processor needs of the running program."""
 
     def note(self, place: Place, text: str) -> None: ...
+
+    def exists(self, name: str) -> bool:
+        """Whether there is such a data set."""
 
     def included(self, written: str, place: Place) -> Iterator[tuple[str, str]]:
         """The name and the text of each file that an %INCLUDE names."""
@@ -46,14 +42,19 @@ class MacroProcessor:
         self._macros: dict[str, Macro] = {}
         self._assembler = Assembler(symbols)
         self._allowance = Allowance()
+        self._functions = MacroFunctions(symbols, host.exists)
+        self._control = Control(
+            self._assembler, self._allowance, self._functions, self._macros, self._next, self._value
+        )
 
     def statements(self, text: str) -> Statements:
         scanner = Scanner(text, Place(1))
+        self._functions.has_in = bool(re.search(r"(?i)\bminoperator\b", text))
         while not scanner.done:
             self._allowance.renew()
             try:
                 yield from self._next(scanner)
-            except (RunawayError, RecursionError) as error:
+            except (RunawayError, RecursionError, JumpError) as error:
                 reason, place = (
                     str(error) if type(error) is RunawayError else TOO_DEEP,
                     scanner.place,
@@ -78,11 +79,13 @@ class MacroProcessor:
             for place, comment in scanner.skip_to_statement():
                 yield from self._commented_let(comment, place)
             if statement := scanner.inline_data():
-                yield replace(statement, fault=assembler.doubt.reason or statement.fault)
+                yield replace(statement, fault=assembler.doubt or statement.fault)
             if statement or scanner.done:
                 return
         place = scanner.place
         kind, text = scanner.lexeme()
+        if kind in ("macro", "reference", "double"):
+            yield from assembler.end_step()
         try:
             if kind == "macro":
                 yield from self._macro_word(text, scanner, place)
@@ -90,9 +93,7 @@ class MacroProcessor:
                 self._host.note(place, f"No macro variable matches {text}, so it is kept as text.")
                 assembler.add(text, place)
             elif kind == "reference":
-                yield from assembler.insert(
-                    self._allowance.spend(self._symbols.resolved(text)), place
-                )
+                yield from self._insert(self._symbols.resolved(text), scanner, place)
             elif kind == "double":
                 assembler.add(f'"{self._value(text[1:-1], place, quoted=True)}"', place)
             elif kind == "semicolon":
@@ -123,26 +124,26 @@ class MacroProcessor:
         word, doubt = written[1:].lower(), self._assembler.doubt
         if word in self._macros:
             yield from self._call(self._macros[word], scanner, place)
-        elif word in _FUNCTIONS:
-            yield from self._assembler.insert(self._function(word, scanner, place), place)
+        elif word in self._functions:
+            yield from self._insert(self._function(word, scanner, place), scanner, place)
         elif scanner.quoted:
             yield from self._other_macro(written, scanner, place)
         elif word in CONTROL_WORDS:
-            yield from pass_control(word, scanner, place, self._assembler, self._macros)
-        elif word in ("let", "local", "global", "put"):
+            yield from self._control.statement(word, scanner, place)
+        elif place.call and scanner.take(r"\s*:"):
+            pass  # a label
+        elif word in ("let", "local", "global", "put", "symdel"):
             self._declare(word, scanner.until(), place)
-            doubt.next_statement = None
         elif word == "macro":
-            self._define(read_definition(scanner, doubt.reason), place)
+            self._define(read_definition(scanner, doubt), place)
         elif word in ("include", "inc"):
             files = list(self._host.included(unmasked(self._value(scanner.until(), place)), place))
             for name, text in files:
                 with self._allowance.call():
-                    yield from self._scan(Scanner(text, Place(1, name)), doubt.reason)
-            doubt.next_statement = None
+                    yield from self._scan(Scanner(text, Place(1, name)), doubt)
         elif word in _OTHER_STATEMENTS:
             text = f"{written} {self._value(scanner.until(), place)}"
-            if word in ("symdel", "syscall"):
+            if word == "syscall":
                 self._symbols.forget(None, f"{written} at {place} was skipped")
             yield Statement(text, place, "It is not supported, and no command is ever run.")
         else:
@@ -152,10 +153,9 @@ class MacroProcessor:
         has_parameters = macro.positional or macro.defaults or macro.doubt
         arguments = scanner.arguments() if has_parameters or scanner.sees(r"\(\s*\)") else None
         values = ",".join(self._value(argument, place) for argument in arguments or [])
-        doubt = self._assembler.doubt.reason or macro.doubt
+        doubt = self._assembler.doubt or macro.doubt
         try:
-            # A comma that a macro variable brings separates arguments too.
-            scope = macro.given(Scanner(f"({values} )", place).arguments() or [])
+            scope = macro.given(split_arguments(values))
         except UsageError as error:
             doubt = doubt or str(error)
             unknown = self._symbols.mark("", doubt)
@@ -165,9 +165,9 @@ class MacroProcessor:
             for name, default in macro.defaults.items():
                 if name not in scope:
                     scope[name] = self._value(default, place)
-            body = Scanner(self._allowance.spend(macro.body), macro.place.called_at(place))
-            with self._symbols.local(scope):
-                yield from self._scan(body, doubt)
+            body = Passage(macro.body.strip(" "), macro.place.called_at(place))
+            with self._symbols.local(scope), self._assembler.doubting(doubt):
+                yield from self._control.run(body, is_body=True)
 
     def _other_macro(self, written: str, scanner: Scanner, place: Place) -> Statements:
         assembler, arguments = self._assembler, scanner.arguments()
@@ -177,7 +177,7 @@ class MacroProcessor:
         values = [self._value(argument, place) for argument in arguments or []]
         text = written if arguments is None else f"{written}({','.join(values)})"
         if written[1:].lower() in PUBLISHED_MACROS and not assembler.is_mid_statement:
-            fault = assembler.doubt.reason or self._symbols.fault_in(text)
+            fault = assembler.doubt or self._symbols.fault_in(text)
             yield Statement(unmasked(text), place, fault)
         else:
             reason = f"{written} is neither a macro of this program nor a supported macro function."
@@ -188,30 +188,47 @@ class MacroProcessor:
         if arguments is None:
             raise UsageError(f"%{word.upper()} needs its argument in parentheses.")
         text = re.sub(r"%(['\"()%])", lambda found: masked(found[1]), ",".join(arguments))
-        with self._allowance.call():
-            return _FUNCTIONS[word](text if word == "nrstr" else self._value(text, place))
+        with self._allowance.nested():
+            return self._functions.apply(
+                word, text if word == "nrstr" else self._value(text, place)
+            )
+
+    def _insert(self, text: str, scanner: Scanner, place: Place) -> Statements:
+        """Text that the macro language made is read again if it holds more of that."""
+        if re.search(r"[&%][A-Za-z_]", self._allowance.spend(text)):
+            with self._allowance.nested():
+                yield from self._scan(
+                    Scanner(text, place, quoted=scanner.quoted), self._assembler.doubt
+                )
+        else:
+            yield from self._assembler.insert(text, place)
 
     def _declare(self, word: str, written: str, place: Place) -> None:
         if word == "put":
-            text = self._value(re.sub(r"&=(\w+)", r"\1=&\1", written), place)
-            if not self._assembler.doubt.reason:
+            text = self._value(
+                re.sub(r"&=(\w+)", lambda found: f"{found[1].upper()}=&{found[1]}", written), place
+            )
+            if not self._assembler.doubt:
                 self._host.note(place, self._symbols.readable(text).strip())
+        elif word == "symdel":
+            for name in self._value(written, place).lower().partition("/")[0].split():
+                self._symbols.scopes[0].pop(name, None)
         elif word == "let" or "=" in written:
             self._let(re.sub(r"(?i)^\s*/\s*readonly", "", written), place)
         else:
             scope = self._symbols.scopes[0 if word == "global" else -1]
-            for name in self._value(written, place).lower().split():
+            for name in unmasked(self._value(written, place)).lower().split():
                 scope.setdefault(name, "")
 
     def _let(self, written: str, place: Place) -> None:
         name, equals, value = written.partition("=")
-        name = self._value(name, place).strip()
+        name = unmasked(self._value(name, place)).strip()
         if MARK.search(name):
             self._symbols.forget(None, f"the %LET at {place} names an unknown variable")
         elif not equals or not re.fullmatch(r"[A-Za-z_]\w*", name):
             self._symbols.forget(next(iter(name.split()), None), f"the %LET at {place} is wrong")
             raise UsageError("Write it as %LET name = value;")
-        elif self._assembler.doubt.reason:
+        elif self._assembler.doubt:
             self._symbols.forget(name, f"the %LET at {place} was skipped")
         else:
             self._symbols.assign(name, self._value(value, place).strip())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from permtest_cli.errors import UsageError
 from permtest_cli.languages.sas.text.statement import Place, Record, Statement
@@ -18,7 +19,13 @@ _PASSED_OVER = r"/\*.*?\*/|%\*[^;]*;|'[^'\n]*'|\"[^\"\n]*\""
 _STATEMENT_COMMENT = re.compile(r"(?:\*|comment\s++(?![=+]))(?:(?!%mend\b)[^;])*+(?:;|\Z)", re.I)
 # SAS takes the misspellings CARD and DATALINE too.
 _DATALINES = re.compile(r"(?:datalines?|cards?|lines)(4?)\s*;([^\n]*)\n?", re.I)
+_GAP = r"(?s:\s|/\*.*?\*/|%\*[^;]*;)*+"
 _BLANKS = re.compile(r"\s*")
+
+
+class Passage(NamedTuple):
+    text: str
+    place: Place
 
 
 class Scanner:
@@ -31,6 +38,10 @@ class Scanner:
     @property
     def done(self) -> bool:
         return self._position >= len(self.text)
+
+    @property
+    def passed(self) -> str:
+        return self.text[: self._position]
 
     def lexeme(self) -> tuple[str, str]:
         """The kind and the text of what comes next."""
@@ -101,10 +112,48 @@ class Scanner:
         self.take(r"%\w+(?:[ \t]+\w+)?\s*;?")
         return body
 
-    def loop_body(self) -> str:
-        """The text up to the %END of the %DO just read. It is not consumed."""
-        end = next(self._closers("do", "end"), None)
-        return self.text[self._position : end.start() if end else None]
+    def block(self) -> Passage:
+        """The text up to the %END of the %DO just read, which is consumed."""
+        end, place = next(self._closers("do", "end"), None), self.place
+        if end is None:
+            raise self._unreadable("This %DO has no %END")
+        text = self._advance(end.start())
+        self.take(r"%\w+\s*;?")
+        return Passage(text, place)
+
+    def clause(self) -> Passage:
+        """What a %THEN or an %ELSE governs. The semicolon that ends it is no part of it."""
+        self.take(_GAP)
+        start, place = self._position, self.place
+        if self.take(r"(?i)%do\b"):
+            self.until()
+            self.block()
+        elif self.take(r"(?i)%if\b"):
+            self.until("%then")
+            self.branches()
+        else:
+            self.until()
+            return Passage(self.text[start : self._position].removesuffix(";").rstrip(), place)
+        return Passage(self.text[start : self._position], place)
+
+    def branches(self) -> list[Passage]:
+        """The clause after %THEN, and any after %ELSE."""
+        first = self.clause()
+        return [first, self.clause()] if self.take(rf"(?is){_GAP}%else\b") else [first]
+
+    def go_to(self, label: str, start: Place) -> bool:
+        """Moves to a label that is in no %DO of this text, which begins at `start`."""
+        marks, depth = (
+            re.compile(rf"{_PASSED_OVER}|%(?:(do)\b|(end)\b|({label})\s*:)", re.S | re.I),
+            0,
+        )
+        for mark in marks.finditer(self.text):
+            depth += bool(mark[1]) - bool(mark[2])
+            if mark[3] and not depth:
+                self._position, self.place = 0, start
+                self._advance(mark.end())
+                return True
+        return False
 
     def inline_data(self) -> Statement | None:
         """A DATALINES statement with its records, which end at the next line with a semicolon."""

@@ -16,14 +16,17 @@ MAX_VALUE_LENGTH = 65_534  # as in SAS
 MARKS = "\ud800-\udbff"
 MARK = re.compile(f"[{MARKS}]")
 _FIRST_MARK, _MOST_MARKS = 0xD800, 0x400
-_MASK = {ord(special): 0xDC00 + ord(special) for special in " \n;,=&%()'\""}
-_UNMASK = {masked: plain for plain, masked in _MASK.items()}
+_SPECIAL = re.compile(
+    r"""[ \n;,=&%()'"+\-*/<>^~|#]|\b(?=(?:and|or|not|eq|ne|[lg][te]|in)\b).""", re.I
+)
+_MASKED = 0xDC00
+_UNMASK = {_MASKED + code: code for code in range(128)}
 _REFERENCE = re.compile(r"&&|&([A-Za-z_]\w*)\.?")
 
 
 def masked(text: str) -> str:
-    """Hides the characters that mean something to the macro language, as %STR does."""
-    return text.translate(_MASK)
+    """Hides the signs and words that mean something to the macro language, as %STR does."""
+    return _SPECIAL.sub(lambda found: chr(_MASKED + ord(found[0])), text)
 
 
 def unmasked(text: str) -> str:
@@ -76,6 +79,16 @@ class Symbols:
             reason = f"&{name} is longer than {MAX_VALUE_LENGTH:,} characters, which is the limit."
             value = self.mark(f"&{name}", reason)
         scope[name] = value
+
+    def put(self, name: str, value: str, table: str = "f") -> None:
+        """CALL SYMPUT passes over empty tables, unless it is told the global or the local one."""
+        name = name.lower()
+        filled = [self.scopes[0], *filter(None, self.scopes[1:])]
+        own = next((scope for scope in reversed(filled) if name in scope), filled[-1])
+        {"g": self.scopes[0], "l": self.scopes[-1]}.get(table, own)[name] = value
+
+    def value(self, name: str) -> str:
+        return self.resolved(f"&{name}")
 
     def forget(self, name: str | None, cause: str) -> None:
         """Something that was skipped would have set this variable; None means any variable."""

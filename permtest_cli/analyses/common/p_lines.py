@@ -1,6 +1,7 @@
-"""The p-value lines of NPAR1WAY's tables, and the output variables that they fill."""
+"""The p-value lines of SAS's tables, and the output variables that they fill."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from permtest_cli.analyses.common.naming import Naming
@@ -9,14 +10,47 @@ from permtest_cli.analyses.common.permutation import (
     PColumn,
     fill_method,
     method_footnotes,
+    note_constant,
     percent_confidence,
+    permute,
 )
-from permtest_cli.analyses.npar1way.context import Context
 from permtest_cli.cells import Style
-from permtest_cli.statistics.approximations import doubled
+from permtest_cli.exact.numerics.arrays import Ints
+from permtest_cli.settings import Inference
+from permtest_cli.statistics.approximations import doubled, normal_above, normal_limits
+from permtest_cli.statistics.association import jonckheere_terpstra
 from permtest_cli.statistics.permutation import Estimate, Outcome
-from permtest_cli.statistics.statistic import Statistic
+from permtest_cli.statistics.sample import Sample
+from permtest_cli.statistics.statistic import ScoreSum, Statistic
 from permtest_cli.study.layout import Line
+from permtest_cli.study.part import ResultRow
+from permtest_cli.study.sheet import Sheet
+from permtest_cli.wording import listed
+
+
+@dataclass
+class Lister:
+    """Lists tests in SAS's manner, and stores their values as the output variables of a row."""
+
+    sheet: Sheet
+    row: ResultRow
+    permuted: bool = field(default=False, kw_only=True)  # whether any test had an exact form
+
+    @property
+    def inference(self) -> Inference:
+        return self.sheet.settings.inference
+
+    @property
+    def wide(self) -> bool:
+        return False
+
+    def put(self, *lines: Line) -> list[Line]:
+        self.row.update({line.name: line.value for line in lines if line.name})
+        return list(lines)
+
+    def permute(self, naming: Naming, statistic: Statistic) -> Outcome:
+        self.permuted = True
+        return permute(self.sheet, naming, statistic, limits=normal_limits)
 
 
 class PLine(NamedTuple):
@@ -40,7 +74,7 @@ class Permuted(NamedTuple):
 
 
 def upper_tail(
-    context: Context,
+    context: Lister,
     naming: Naming,
     statistic: Statistic,
     suffix: str,
@@ -68,7 +102,7 @@ def upper_tail(
 
 
 def both_tails(
-    context: Context,
+    context: Lister,
     outcome: Outcome,
     suffix: str,
     *,
@@ -104,8 +138,51 @@ def both_tails(
     return Permuted(outcome, [one, two], context.put(*points))
 
 
+def z_test_table(
+    context: Lister,
+    naming: Naming,
+    test: ScoreSum,
+    lines: Sequence[Line],
+    suffix: str,
+    *,
+    exact: bool,
+    footnotes: Sequence[str] = (),
+) -> None:
+    """A statistic's own lines, then its normal approximation and any exact test."""
+    if (z := test.sas_z()) is None:
+        note_constant(context.sheet, naming)
+    lines, found = (
+        [*context.put(*lines), *approximate_lines(context, z, normal_above, "P", suffix)],
+        None,
+    )
+    if exact:
+        outcome, symbol = context.permute(naming, test), naming.statistic
+        label = (
+            f"Two-Sided Pr >= |{symbol} - Mean|"
+            if context.inference.two_sided == "mean"
+            else "Two-Sided Pr"
+        )
+        found = both_tails(
+            context, outcome, suffix, right=test.excess > 0, symbol=symbol, two_label=label
+        )
+    sided_table(context, naming, naming.title, lines, found, f"P2_{suffix}", footnotes)
+
+
+def jonckheere_table(context: Lister, sample: Sample, positions: Ints, *, exact: bool) -> None:
+    test, naming = (
+        jonckheere_terpstra(sample, positions),
+        Naming("JT", "Jonckheere-Terpstra test", "JT"),
+    )
+    lines = [
+        Line("Statistic (JT)", "_JT_", test.observed, wide="Statistic"),
+        Line("Z", "Z_JT", test.sas_z(), wide="Z"),
+    ]
+    order = f"In the order {listed([sample.labels[each] for each in positions.argsort()], 12)}."
+    z_test_table(context, naming, test, lines, "JT", exact=exact, footnotes=[order])
+
+
 def sided_table(
-    context: Context,
+    context: Lister,
     naming: Naming,
     title: str,
     lines: Sequence[Line],
@@ -132,14 +209,14 @@ def sided_table(
         monte_carlo_table(context, f"{naming.table}MC", found)
 
 
-def sided_footnotes(context: Context, found: Permuted) -> list[str]:
+def sided_footnotes(context: Lister, found: Permuted) -> list[str]:
     one, two = found.p_values
     shown = {"one-sided": one.estimate, "two-sided": two.estimate}
     return method_footnotes(found.outcome, context.inference, shown)
 
 
 def approximate_lines(
-    context: Context,
+    context: Lister,
     z: float | None,
     above: Callable[[float], float],
     stem: str,
@@ -159,7 +236,7 @@ def approximate_lines(
     )
 
 
-def monte_carlo_table(context: Context, name: str, *sampled: Permuted) -> None:
+def monte_carlo_table(context: Lister, name: str, *sampled: Permuted) -> None:
     inference, lines = context.inference, []
     level = percent_confidence(inference.mc_alpha)
     for label, column, estimate, _ in (p for each in sampled for p in each.p_values):
@@ -175,11 +252,16 @@ def monte_carlo_table(context: Context, name: str, *sampled: Permuted) -> None:
         lines += [*points, Line()]
     lines.append(Line("Number of Samples", "MC_N", sampled[0].outcome.samples, Style.PLAIN))
     lines.append(Line("Initial Seed", "MC_SEED", inference.seed, Style.PLAIN))
-    context.sheet.stacked(name, "Monte Carlo Estimates for the Exact Test", lines)
+    context.sheet.stacked(
+        name,
+        "Monte Carlo Estimates for the Exact Test",
+        lines,
+        aliases=("Monte Carlo Estimate for the Exact Test",),
+    )
 
 
 def _point_lines(
-    context: Context, outcome: Outcome, tail: Estimate, symbol: str, point: PColumn, mid: PColumn
+    context: Lister, outcome: Outcome, tail: Estimate, symbol: str, point: PColumn, mid: PColumn
 ) -> list[Line]:
     lines = []
     if context.inference.point:

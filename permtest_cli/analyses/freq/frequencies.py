@@ -1,0 +1,170 @@
+"""PROC FREQ's tables of counts and percentages."""
+
+import math
+from collections.abc import Collection, Iterable
+from itertools import product
+
+import numpy as np
+
+from permtest_cli.analyses.freq.tally import Layer, Tally, code_of
+from permtest_cli.cells import Cell, Style, fixed
+from permtest_cli.errors import DataError
+from permtest_cli.result import Field, Row, Table
+from permtest_cli.study.sheet import Sheet
+
+SAVED = "OUT="  # the table that is not listed, but becomes that data set
+
+_MOST_SHOWN = 5000
+
+
+def saved_counts(sheet: Sheet, tally: Tally, options: Collection[str]) -> None:
+    if "out" not in options:
+        return
+    counts = dict(
+        zip(map(tuple, tally.levels.T.tolist()), enumerate(tally.counts.tolist()), strict=True)
+    )
+    rows: list[Row] = []
+    every: Iterable[tuple[int, ...]] = counts
+    if "sparse" in options:
+        used = [
+            [level for level in each.order if level in own]
+            for each, own in zip(tally.factors, map(set, tally.levels.tolist()), strict=True)
+        ]
+        if math.prod(map(len, used)) > 10**6:
+            raise DataError("SPARSE would give over a million combinations. Drop it")
+        every = product(*used)
+    for levels in every:
+        index, count = counts.get(levels, (None, 0))
+        share = (
+            None
+            if index is not None and tally.is_missing[index]
+            else 100 * count / (tally.size or 1)
+        )
+        codes = {
+            each.name: code_of(each, level)
+            for each, level in zip(tally.factors, levels, strict=True)
+        }
+        rows.append({**codes, "COUNT": count, "PERCENT": share})
+    sheet.tables.append(Table(SAVED, "", [], rows, sheet.page, listed=False))
+
+
+def listed_counts(sheet: Sheet, tally: Tally, options: Collection[str]) -> None:
+    """A one-way table, or any under LIST."""
+    if "noprint" in options:
+        return
+    hidden = {"Percent", "CumPercent"} if "nopercent" in options else set()
+    hidden |= {"CumFrequency", "CumPercent"} if "nocum" in options else set()
+    headings = {
+        "Frequency": "Frequency",
+        "Percent": "Percent",
+        "CumFrequency": "Cumulative\nFrequency",
+        "CumPercent": "Cumulative\nPercent",
+    }
+    fields = [Field(each.name, each.name) for each in tally.factors]
+    fields += [
+        Field(name, heading, Style.PLAIN)
+        for name, heading in headings.items()
+        if name not in hidden
+    ]
+    rows, shown = list[Row](), list[Row]()
+    for index, (count, through) in enumerate(
+        zip(tally.counts.tolist(), tally.counts.cumsum().tolist(), strict=True)
+    ):
+        cells = dict(
+            zip(
+                headings,
+                (count, 100 * count / tally.size, through, 100 * through / tally.size),
+                strict=True,
+            )
+        )
+        labels = {f"F_{name}": label for name, label in tally.labels(index).items()}
+        rows.append({**labels, **tally.codes(index), **cells})
+        shown.append(
+            {**tally.labels(index), **{name: _shown(name, cell) for name, cell in cells.items()}}
+        )
+    name, label = (
+        ("OneWayFreqs", "One-Way Frequencies")
+        if len(tally.factors) == 1
+        else ("List", "List Frequencies")
+    )
+    sheet.tables.append(
+        Table(name, "", fields, rows, sheet.page, _missing(tally.missing), label, shown_rows=shown)
+    )
+
+
+def crossed_counts(sheet: Sheet, layer: Layer, missing: int, options: Collection[str]) -> None:
+    if "noprint" in options:
+        return
+    down, across, cells = layer.counts
+    table = np.pad(cells.table, (0, 1))
+    table[:-1, -1], table[-1, :-1], table[-1, -1] = cells.rows, cells.columns, cells.size
+    measures = {
+        "Frequency": ("Frequency", table, "nofreq"),
+        "Expected": ("Expected", np.outer(table[:, -1], table[-1]) / cells.size, ""),
+        "Percent": ("Percent", 100 * table / cells.size, "nopercent"),
+        "RowPercent": ("Row Pct", 100 * table / table[:, -1:], "norow"),
+        "ColPercent": ("Col Pct", 100 * table / table[-1], "nocol"),
+    }
+    kept = {
+        name: each
+        for name, each in measures.items()
+        if each[2] not in options and (each[2] or "expected" in options)
+    }
+    rows, shown = list[Row](), list[Row]()
+    for i, (row, label) in enumerate(
+        zip([*down.levels, None], [*down.labels, "Total"], strict=True)
+    ):
+        lines: dict[str, dict[str, Cell]] = {
+            name: {"Measure": each[0]} for name, each in kept.items()
+        }
+        for j, column in enumerate([*across.levels, None]):
+            is_inner = row is not None and column is not None
+            found = {
+                name: each[1][i, j].item() if is_inner or name in ("Frequency", "Percent") else None
+                for name, each in kept.items()
+            }
+            codes = {
+                margin.factor.name: None if level is None else code_of(margin.factor, level)
+                for margin, level in ((down, row), (across, column))
+            }
+            rows.append({**codes, "_TYPE_": f"{row is not None:d}{column is not None:d}", **found})
+            for name, cell in found.items():
+                lines[name] |= {} if cell is None else {f"N{j}": _shown(name, cell)}
+        shown += [
+            {"Row": label * (not n), **line}
+            for n, line in enumerate(lines.values())
+            if len(line) > 1
+        ]
+    headings = [*(f"{across.factor.name}\n{label}" for label in across.labels), "Total"]
+    fields = [
+        Field("Row", down.factor.name),
+        Field("Measure"),
+        *(Field(f"N{j}", each, Style.PLAIN) for j, each in enumerate(headings)),
+    ]
+    title, is_listed = (
+        f"Table of {down.factor.name} by {across.factor.name}",
+        table.size <= _MOST_SHOWN,
+    )
+    if not is_listed:
+        sheet.note("the table is too large to list.")
+    sheet.tables.append(
+        Table(
+            "CrossTabFreqs",
+            title,
+            fields,
+            rows,
+            sheet.page,
+            _missing(missing),
+            "Cross-Tabular Freq Table",
+            listed=is_listed,
+            shown_rows=shown,
+        )
+    )
+
+
+def _shown(name: str, value: float) -> str:
+    return str(value) if name.endswith("Frequency") else fixed(value, 2)
+
+
+def _missing(count: int) -> list[str]:
+    return [f"Frequency Missing = {count}"] if count else []

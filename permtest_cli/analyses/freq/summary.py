@@ -1,0 +1,93 @@
+"""PROC FREQ's statistics over all strata: Cochran-Mantel-Haenszel, and Cochran's Q."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from permtest_cli.analyses.common.p_lines import Lister
+from permtest_cli.analyses.freq.statistics import chi_square
+from permtest_cli.analyses.freq.tally import Tally, table_scores
+from permtest_cli.cells import Style
+from permtest_cli.choices import TableScores
+from permtest_cli.exact.numerics.arrays import Ints
+from permtest_cli.result import Field
+from permtest_cli.settings import FreqSettings
+from permtest_cli.statistics import contingency
+from permtest_cli.statistics.mantel_haenszel import Hypothesis, mantel_haenszel
+from permtest_cli.study.layout import in_fields
+from permtest_cli.study.sheet import Sheet
+
+_HYPOTHESES: list[tuple[Hypothesis, str, str]] = [
+    ("correlation", "CMHCOR", "Nonzero Correlation"),
+    ("row means", "CMHRMS", "Row Mean Scores Differ"),
+    ("general", "CMHGA", "General Association"),
+]
+_HOW_MANY = {"cmh": 3, "cmh2": 2, "cmh1": 1}
+_SCORES = {"table": "Table", "rank": "Rank", "ridit": "Ridit", "modridit": "Modified Ridit"}
+
+
+def report(sheet: Sheet, tally: Tally, settings: FreqSettings) -> None:
+    count = max(_HOW_MANY.get(option, 0) for option in ("", *settings.options))
+    is_binary = all(len(set(levels)) == 2 for levels in tally.levels.tolist())
+    wants_q = "agree" in settings.options and len(tally.factors) > 2 and is_binary
+    if not count and not wants_q:
+        return
+    is_shared = len(tally.factors) == 2 and sheet.rows
+    lister = Lister(
+        sheet, sheet.rows[-1] if is_shared else sheet.new_row(N=tally.size, NMISS=tally.missing)
+    )
+    if count:
+        _mantel_haenszel(lister, tally, settings.scores, count)
+    if wants_q:
+        q = contingency.cochran_q(
+            tally.levels == tally.levels.min(axis=1, keepdims=True), tally.counts
+        )
+        sheet.stacked(
+            "CochransQ",
+            "Cochran's Q",
+            chi_square(lister, "COCHQ", q, len(tally.factors) - 1, "Statistic (Q)", "Q"),
+        )
+
+
+def _mantel_haenszel(lister: Lister, tally: Tally, scores: TableScores, count: int) -> None:
+    down, across, cells = tally.crossed()
+    bounds, rows = list(pairwise([*tally.stratum_starts, len(tally.counts)])), []
+
+    def tables() -> Iterator[Ints]:
+        for start, stop in bounds:
+            table = np.zeros((len(down.levels), len(across.levels)), np.int64)
+            table[cells.row[start:stop], cells.column[start:stop]] = cells.count[start:stop]
+            yield table
+
+    for number, (hypothesis, stem, label) in enumerate(_HYPOTHESES[:count], 1):
+        value, df = mantel_haenszel(
+            tables(), [table_scores(down), table_scores(across)], scores, hypothesis
+        )
+        rows.append((number, label, df, value, chi_square(lister, stem, value, df)[-1].value))
+        if value is None:
+            lister.sheet.note(
+                f"the statistic for {label} is missing, since its covariance matrix is singular or "
+                "too large."
+            )
+    fields = [
+        Field("Statistic", "Statistic", Style.PLAIN),
+        Field("AltHypothesis", "Alternative Hypothesis"),
+        Field("DF", "DF", Style.PLAIN),
+        Field("Value", "Value", Style.FOUR),
+        Field("Prob", "Prob", Style.P),
+    ]
+    strata = " and ".join(each.name for each in tally.factors[:-2])
+    title = (
+        f"Summary Statistics for {down.factor.name} by {across.factor.name}"
+        + f"\nControlling for {strata}" * bool(strata)
+    )
+    title += f"\nCochran-Mantel-Haenszel Statistics (Based on {_SCORES[scores]} Scores)"
+    lister.sheet.table(
+        "CMH",
+        title,
+        fields,
+        in_fields(fields, rows),
+        [f"Total Sample Size = {tally.size}"],
+        label="Cochran-Mantel-Haenszel",
+    )
