@@ -11,7 +11,7 @@ from pkgutil import walk_packages
 from typing import Any, NamedTuple
 
 PERMTEST = [sys.executable, "-m", "permtest_cli"]
-REPEATS = 5
+REPEATS = 3
 
 
 class Run(NamedTuple):

@@ -4,8 +4,10 @@ Classes are unequal, and a size counts only if it holds for each of three seeds.
 """
 
 import json
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 from benchmarks import inputs, measure
@@ -65,6 +67,41 @@ TESTS: dict[str, tuple[Make, str]] = {
 }
 
 
+# Where the searches start: for exact, and for bounded if that goes further.
+STARTS = dict(
+    zip(
+        TESTS,
+        [
+            (500_000, 2_000_000),
+            (2_000_000, 0),
+            (5_000_000, 0),
+            (100_000, 0),
+            (100_000, 1_000_000),
+            (200_000, 0),
+            (2_000_000, 0),
+            (100_000, 0),
+            (500, 200_000),
+            (2_000_000, 0),
+            (26, 500_000),
+            (26, 500_000),
+            (28, 1_000_000),
+            (24, 80),
+            (100, 0),
+            (24, 80),
+            (10_000, 0),
+            (5000, 0),
+            (5, 2000),
+            (4, 0),
+            (200, 5000),
+            (7, 2000),
+            (5, 100),
+            (500, 0),
+        ],
+        strict=True,
+    )
+)
+
+
 def worst_method(make: Make, command: str, size: int, path: Path) -> str | None:
     methods = set()
     for seed in SEEDS:
@@ -90,12 +127,12 @@ def method_within_time(command: str, path: Path) -> str | None:
     return "bounded" if "bounded" in methods else "exact"
 
 
-def largest(holds: Callable[[int], bool], ladder: Sequence[int]) -> int | None:
-    low, high = -1, len(ladder)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if holds(ladder[middle]) else (low, middle)
-    return ladder[low] if low >= 0 else None
+def largest(holds: Callable[[int], bool], ladder: Sequence[int], start: int) -> int | None:
+    """A step at a time from `start`, since a size that fails costs the whole time."""
+    place = min(bisect_left(ladder, start), len(ladder) - 1)
+    if place < 0 or not holds(ladder[place]):
+        return next((size for size in ladder[:place][::-1] if holds(size)), None)
+    return [*takewhile(holds, ladder[place:])][-1]
 
 
 def main(path: Path) -> None:
@@ -110,11 +147,8 @@ def main(path: Path) -> None:
                 methods[size] = worst_method(make, command, size, path)
             return methods[size]
 
-        exact = largest(lambda size: method(size) == "exact", SMALL + LARGE) or 0
+        start, further = STARTS[name]
+        exact = largest(lambda size: method(size) == "exact", SMALL + LARGE, start) or 0
         beyond = [size for size in SMALL + LARGE if size > exact]
-        bounded = (
-            largest(lambda size: method(size) is not None, beyond)
-            if "bounded" in methods.values()
-            else None
-        )
+        bounded = further and largest(lambda size: method(size) is not None, beyond, further)
         print(f"| {name} | {exact:,} | {f'{bounded:,}' if bounded else ''} |", flush=True)

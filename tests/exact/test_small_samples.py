@@ -88,14 +88,14 @@ def test_largest_gap(x, y, side):
     counts = building.table(x, y)[1]
     design = Barrier(counts.sum(axis=0), counts[0], side)
     assert exact_p_values(design, building.budget()).right.value == pytest.approx(expected)
-    gaps, mass, _ = null_distribution(design, building.budget())
+    gaps, mass, *_ = null_distribution(design, building.budget())
     assert mass[gaps >= design.observed].sum() == pytest.approx(expected)
 
 
 @given(x=sample, y=sample)
 def test_whole_distribution(x, y):
     ways = oracle.subset_sums(x + y, len(x))
-    offsets, mass, _ = null_distribution(building.strata([(x, y)]), building.budget())
+    offsets, mass, *_ = null_distribution(building.strata([(x, y)]), building.budget())
     assert offsets == pytest.approx([float(value - sum(x)) for value in sorted(ways)])
     assert mass == pytest.approx([ways[value] / ways.total() for value in sorted(ways)])
 

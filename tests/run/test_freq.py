@@ -145,3 +145,9 @@ def test_a_missing_stratum_is_left_out_of_the_stratified_test_only(sas):
     data = "data d; input g s y @@; datalines;\n1 1 1 1 1 2 2 1 3 2 1 4 2 . 0\n;\n"
     (row,) = sas.results(f"{data}proc npar1way wilcoxon; class g; var y; strata s; run;")
     assert (row["_WIL_"], row["STR__WIL_"]) == (2 + 3, pytest.approx((1 + 2) / 5))
+
+
+def test_outpct_adds_the_shares_of_rows_and_columns(sas):
+    found = sas.printed("proc freq data=d; tables Diet*Disease / out=o outpct; weight Count;", DIET)
+    assert found["PCT_ROW"] == pytest.approx([400 / 15, 1100 / 15, 75, 25])
+    assert found["PCT_COL"] == pytest.approx([40, 1100 / 13, 60, 200 / 13])

@@ -1,7 +1,8 @@
 """PROC FREQ's tables of counts and percentages."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from itertools import product
 
 import numpy as np
@@ -45,7 +46,26 @@ def saved_counts(sheet: Sheet, tally: Tally, options: Collection[str]) -> None:
             for each, level in zip(tally.factors, levels, strict=True)
         }
         rows.append({**codes, "COUNT": count, "PERCENT": share})
+    if "outpct" in options and len(tally.factors) > 1:
+        rows = _with_shares(rows, [each.name for each in tally.factors])
     sheet.tables.append(Table(SAVED, "", [], rows, sheet.page, listed=False))
+
+
+def _with_shares(rows: list[Row], names: Sequence[str]) -> list[Row]:
+    """Of the two-way table, of its row and of its column."""
+    *strata, down, across = names
+    wholes = {"PCT_TABL": strata, "PCT_ROW": [*strata, down], "PCT_COL": [*strata, across]}
+    for column, kept in list(wholes.items())[not strata :]:
+        totals = Counter[tuple[Cell, ...]]()
+        keys = [tuple(row[name] for name in kept) for row in rows]
+        counts = [None if row["PERCENT"] is None else int(row["COUNT"] or 0) for row in rows]
+        for key, count in zip(keys, counts, strict=True):
+            totals[key] += count or 0
+        rows = [
+            {**row, column: count and 100 * count / totals[key]}
+            for row, key, count in zip(rows, keys, counts, strict=True)
+        ]
+    return rows
 
 
 def listed_counts(sheet: Sheet, tally: Tally, options: Collection[str]) -> None:

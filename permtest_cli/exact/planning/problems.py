@@ -28,6 +28,7 @@ from permtest_cli.exact.planning.tilt import Tilt, tilt_towards
 T = TypeVar("T")
 
 _SECONDS_PER_SURVEYED_ARC = 4e-6
+_LONGEST_TABLE_SURVEY = 1.0
 # With more arrangements than e to this power, lists from both ends are too long to sort.
 _LOG_LISTABLE = 58.0
 # With a larger standard deviation, in cells, dense arrays of sums outgrow any usual memory.
@@ -193,6 +194,14 @@ class TableProblem(NetworkProblem):
     @property
     def survey_seconds(self) -> float:
         return len(self.network.source) * _SECONDS_PER_SURVEYED_ARC
+
+    @property
+    def fits_arrays(self) -> bool:
+        return self.survey_seconds < _LONGEST_TABLE_SURVEY
+
+    @property
+    def fits_lists(self) -> bool:
+        return self.fits_arrays
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,7 +6,7 @@ See docs/algorithms.md#tables.
 import math
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from permtest_cli.exact.budget import Budget, too_much_work
 from permtest_cli.exact.designs.lengths import real_slack
 from permtest_cli.exact.designs.tables import (
     Association,
+    Concordance,
     Departure,
     Measure,
     Products,
@@ -26,6 +27,9 @@ from permtest_cli.exact.planning.network import Measured, Network, end_to_end, i
 M = TypeVar("M", bound=Measure)
 
 _MOST_ARCS = 1.2e7
+_QUICK_ARCS = 5e5
+_LOG_LISTABLE = 17.0
+_LEAST_SECONDS_PER_SUM = 1e-10
 _BYTES_PER_ARC = 120
 _SECONDS_PER_ENTRY = 4e-8
 
@@ -62,26 +66,56 @@ def _narrower(measure: M) -> M:
     cells = measure.cells
     if min(len(cells.rows), len(cells.columns)) > 60:
         raise too_much_work()
-    return min(measure, measure.transposed, key=lambda each: _arcs(each.cells))
+    return min(measure, measure.transposed, key=lambda each: _size(each.cells).arcs)
 
 
-def _arcs(cells: TwoWay) -> float:
-    """About how many there are, at most."""
+class _Size(NamedTuple):
+    """About how large a network is, at most. `log_half` counts the paths through half of it."""
+
+    arcs: float
+    widest: float = math.inf
+    log_half: float = math.inf
+
+
+def _size(cells: TwoWay) -> _Size:
     if math.prod((cells.rows + 1).tolist()) > 2**62 or cells.size > 10**8:
-        return math.inf
+        return _Size(math.inf)
     vectors = np.ones(1)
     for size in cells.rows.tolist():
         running = np.append(vectors, np.zeros(size)).cumsum()
         vectors = np.maximum(running - np.append(np.zeros(size + 1), running[: -size - 1]), 1)
-    nodes = vectors[np.append(0, cells.columns.cumsum())]
+    nodes, logs = vectors[np.append(0, cells.columns.cumsum())], np.log(vectors[cells.columns])
     fewer, more = np.minimum(nodes[1:], nodes[:-1]), np.maximum(nodes[1:], nodes[:-1])
-    return float(fewer @ np.minimum(vectors[cells.columns], more))
+    arcs = float(fewer @ np.minimum(vectors[cells.columns], more))
+    return _Size(arcs, float(nodes.max()), float(logs.sum() - logs.max()) / 2)
+
+
+def _require_hope(measure: Measure, size: _Size, budget: Budget) -> None:
+    """Laying out a large network that no solver could take would only delay the refusal."""
+    if size.arcs > _MOST_ARCS:
+        raise too_much_work()
+    if size.arcs < _QUICK_ARCS or size.log_half < _LOG_LISTABLE:
+        return
+    if not isinstance(measure, Products | Concordance):
+        raise too_much_work()
+    sums = measure.cells.size**2 / 4
+    if isinstance(measure, Products):
+        sums = (
+            measure.cells.size
+            * np.ptp(measure.row_lengths)
+            * np.ptp(measure.column_lengths)
+            / measure.step
+            / 8
+        )
+    if size.arcs * sums * _LEAST_SECONDS_PER_SUM > budget.most_seconds:
+        raise too_much_work()
+    budget.claim(size.widest * sums * 30)
 
 
 def _network(measure: Measure, budget: Budget) -> Network:
-    cells, arcs = measure.cells, _arcs(measure.cells)
-    if arcs > _MOST_ARCS:
-        raise too_much_work()
+    cells, size = measure.cells, _size(measure.cells)
+    _require_hope(measure, size, budget)
+    arcs = size.arcs
     budget.commit(arcs * len(cells.rows) * _SECONDS_PER_ENTRY, arcs * _BYTES_PER_ARC)
     radix = np.append(np.cumprod(cells.rows[:0:-1] + 1)[::-1], 1)
     layers, codes, stages = [0, 1], np.zeros(1, np.int64), []

@@ -80,9 +80,8 @@ def plans(problem: PathProblem) -> Iterator[Plan]:
                     return split.gamble(problem, _LAST_TRY).run()
             raise
 
-    if problem.accuracy.bounded:
-        is_table = isinstance(problem, TableProblem)  # then its survey is the first cost
-        yield Plan(problem.survey_seconds * is_table * 3, 0.0, run, Kind.BOUNDED)
+    if problem.accuracy.bounded and (problem.fits_arrays or not isinstance(problem, TableProblem)):
+        yield Plan(0.0, 0.0, run, Kind.BOUNDED)
 
 
 def _enclosure(problem: PathProblem) -> Tail:

@@ -36,6 +36,7 @@ _TABLES_OPTIONS = (
         "cmh2",
         "missing",
         "sparse",
+        "outpct",
         "list",
     ),
     *("noprint", "nofreq", "nopercent", "norow", "nocol", "nocum", "expected"),
@@ -190,7 +191,7 @@ def run_freq(step: Step, session: Session) -> None:
                 for row in table.saved_rows()
             ]:
                 counts = member.derived(Dataset.from_rows("", saved).columns)
-            if exact and len(variables) == 1:
+            if "pchi" in exact and len(variables) == 1:
                 request.left_out.append("EXACT for a one-way table")
         outputs += [(tables.out, counts)] if tables.out else []
     for what in dict.fromkeys(request.left_out):

@@ -107,6 +107,8 @@ class MacroFunctions:
         name, arguments = (found[1].lower(), split_arguments(found[2])) if found else (call, [])
         if name == "exist" and arguments[1:] in ([], ["data"], ["DATA"]):
             return str(int(self._exists(unmasked(arguments[0]))))
+        if name == "putn" and len(arguments) == 2:
+            name, arguments, format = "sum", arguments[:1], unmasked(arguments[1])
         kinds = FUNCTIONS[name].kinds_for(len(arguments)) if name in FUNCTIONS else None
         if kinds is None:
             raise UsageError(
