@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from permtest_cli.exact.budget import HOUR, Budget
 from permtest_cli.exact.designs.barrier import Barrier
@@ -45,7 +45,11 @@ _LAYOUT_MARGIN = 100
 class Problem:
     budget: Budget
     accuracy: Accuracy = Accuracy()  # noqa: RUF009
-    patience: ClassVar[float] = 10.0  # an exact value is worth this many seconds more than bounds
+
+    @property
+    def patience(self) -> float:
+        """An exact value is worth this many counted seconds more than a bounded one."""
+        return 10.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -110,6 +114,12 @@ class SumProblem(PathProblem):
 
     design: Linear
 
+    @property
+    def patience(self) -> float:
+        """Real scores on an ordinal scale have bounds at once, and very long lists of sums."""
+        is_ordinal = all(each.size > 20 * len(each.counts) for each in self.design.strata)
+        return 0.3 if self.design.slack and is_ordinal else super().patience
+
     @cached_property
     def tilt(self) -> Tilt:
         self.budget.claim(_BYTES_PER_TILTED_GROUP * sum(len(each.counts) for each in self.strata))
@@ -160,7 +170,10 @@ class SumProblem(PathProblem):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OneWayProblem(Problem):
     design: OneWay
-    patience: ClassVar[float] = 1.2
+
+    @property
+    def patience(self) -> float:
+        return 1.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -97,7 +97,8 @@ class _Inversion:
 
     def bounded_plans(self) -> Iterator[Plan | Survey]:
         lattice = _ON_LATTICE if self.is_on_lattice else ()
-        return self._offers([self._blurred, *lattice], Kind.BOUNDED)
+        first = len(self.design.sizes) == 3  # then there are few rows, and no need to blur them
+        return self._offers([*lattice[:first], self._blurred, *lattice[first:]], Kind.BOUNDED)
 
     @cached_property
     def region(self) -> Ellipsoid:

@@ -11,6 +11,7 @@ from permtest_cli.exact.numerics.arrays import EPS, Complex, Floats, Ints, ball_
 from permtest_cli.exact.solvers.one_way.fourier.ellipsoid import Ellipsoid
 
 _NODES = 2048
+_FAR = 60.0
 _LISTED_IMAGES = 1e5
 
 
@@ -148,9 +149,29 @@ def _density_at(
 def _ball(dimension: int, x: Floats) -> Floats:
     """The mean of cos(x y) over a unit ball, for any coordinate y.
 
-    A rule on Chebyshev's nodes is exact to rounding once their number is well past x.
+    It is a Bessel function over a power. Either way of finding that is exact to rounding.
     """
-    count = int(1.2 * x.max(initial=0)) + 50
+    found, is_far = np.empty(len(x)), x > _FAR
+    found[is_far] = _by_hankel(dimension / 2, x[is_far])
+    for some in np.array_split(np.flatnonzero(~is_far), len(x) // 4096 + 1):
+        found[some] = _by_quadrature(dimension, x[some])
+    return found
+
+
+def _by_hankel(order: float, x: Floats) -> Floats:
+    term, series = np.ones(len(x), complex), np.ones(len(x), complex)
+    for k in range(1, 20):
+        term *= 1j * (4 * order**2 - (2 * k - 1) ** 2) / (8 * k * x)
+        series += term
+    bessel = (
+        np.sqrt(2 / math.pi / x) * (series * np.exp(1j * (x - (order + 0.5) * math.pi / 2))).real
+    )
+    return np.asarray(math.gamma(order + 1) * (2 / x) ** order * bessel)
+
+
+def _by_quadrature(dimension: int, x: Floats) -> Floats:
+    """On Chebyshev's nodes, whose number is well past x."""
+    count = int(1.2 * _FAR) + 50
     angle = (np.arange(count) + 0.5) * (math.pi / count)
     weights = np.sin(angle) ** (dimension - dimension % 2)
     if dimension % 2:  # Fejer's first rule
