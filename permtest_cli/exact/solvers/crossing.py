@@ -132,7 +132,7 @@ def gap_distribution(design: Barrier, budget: Budget, seconds: float, step: int 
         levels = np.unique(np.append(design.gap(ends[:, None], nodes), 0))
         levels = levels[levels <= drawn * (size - drawn)]
     # A picture cannot show the paths that stray farther from the diagonal.
-    reach = drawn if step == 1 else int(2.5 * math.sqrt(drawn) + 10)
+    reach = drawn if step == 1 else int(2.5 * math.sqrt(drawn * (1 - drawn / size)) + 10)
     cells = len(levels) * len(nodes)
     if size * len(levels) * min(len(nodes), 2 * reach) * 3e-9 > seconds:
         raise too_much_work()
