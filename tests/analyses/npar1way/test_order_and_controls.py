@@ -107,3 +107,10 @@ def test_a_shift_is_subtracted_in_decimals_and_leaves_the_estimate(permtest):
         oracle.tails(oracle.subset_sums(ranks, 4), sum(ranks[:4]))["mean"]
     )
     assert row["_HL_"] == close(np.median(np.subtract.outer(new, old)))
+
+
+def test_a_brunner_munzel_statistic_of_zero_has_its_point_probability(permtest):
+    x, y = [1, 3, 5], [2, 3, 4]
+    row = permtest.row(f"{NPAR1WAY} --bm --point", as_text(x, y))
+    beyond = oracle.upper_tail(studentized, [x, y], near=-1e-9)
+    assert (row["XP2_BM"], row["XPT_BM"]) == (close(1), close(1 - beyond))

@@ -30,11 +30,17 @@ def plans(problem: StudentizedProblem) -> Iterator[Plan]:
     middle, seconds, memory = cheapest_middle(placed, placed.paths * distinct * _SECONDS_PER_PAIR)
 
     def run() -> Tail:
+        is_central = not design.observed_parts[0]
+        join = (
+            partial(_at_centre, first * second)
+            if is_central
+            else partial(_join, *_limits(design), budget)
+        )
         ends = (placed, squares), (placed.reversed, squares.reversed)
         ahead, behind = (
             Side(one, np.stack([one.length, other.length]), budget) for one, other in ends
         )
-        return joined(ahead, behind, middle, partial(_join, *_limits(design), budget), "two sums")
+        return joined(ahead, behind, middle, join, "two sums")
 
     yield Plan(seconds, memory + 100 * first * second, run)
 
@@ -43,10 +49,17 @@ def _limits(design: Studentized) -> tuple[Ints, NDArray[np.bool_]]:
     """By sum of placements: the largest sum of squares in the tail, and whether that is a tie."""
     above, below = design.observed_parts
     numerators, offsets = design.parts(np.arange(2 * math.prod(design.sizes) + 1).astype(object), 0)
-    if not above:  # every arrangement is in the tail
-        return np.full(len(offsets), LONGEST_SUM), np.zeros(len(offsets), bool)
     most = np.minimum(numerators * below // above - offsets, LONGEST_SUM)
     return most.astype(np.int64), (numerators * below % above == 0).astype(bool)
+
+
+def _at_centre(
+    centre: int, sums: Ints, chance: Floats, rest: Ints, likely: Floats
+) -> tuple[float, float]:
+    """For a statistic of 0, which every other arrangement exceeds unless its placements tie."""
+    by_placed = np.bincount(rest[0], likely, 2 * centre + 1)
+    at = float(chance @ np.where(sums[0] <= centre, by_placed[centre - sums[0]], 0.0))
+    return 1 - at, at
 
 
 def _join(
