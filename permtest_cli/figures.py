@@ -40,6 +40,7 @@ class NullDistribution(Figure):
     reference: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
     reference_label: str = "Normal approximation"
     binned: bool = False
+    kind: str = "Exact"  # or Sampled
 
 
 @dataclass(frozen=True)

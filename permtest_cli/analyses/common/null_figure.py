@@ -43,7 +43,11 @@ class NullFigure(NamedTuple):
                     sheet.note(f"the {label} leaves out values too unlikely for a double to hold.")
         if sheet.settings.figures:
             with sheet.attempt(f"the picture of the {label}"), sheet.budget(label) as budget:
-                sheet.figures.append(self._figure(picture_distribution(self.design, budget)))
+                found = picture_distribution(self.design, budget)
+                drawn = np.isfinite(found.values)  # a picture has no place for the others
+                if drawn.any():
+                    found = found._replace(values=found.values[drawn], mass=found.mass[drawn])
+                    sheet.figures.append(self._figure(found))
 
     def _figure(self, found: Distribution) -> NullDistribution:
         values, observed = found.values * self.statistic.scale, self.statistic.observed
@@ -52,16 +56,9 @@ class NullFigure(NamedTuple):
             values = _tidied(values + observed)
             p_label = self._p_label(self.outcome.on(self.side), f"{_SIDES[self.side]} p")
         else:
-            in_tail = values >= observed - 1e-11 * max(abs(observed), 1e-3)
+            in_tail = (values == observed) | (values >= observed - 1e-11 * max(abs(observed), 1e-3))
             p_label = self._p_label(self.outcome.right, "p")
         kind = "Sampled" if found.samples else "Exact"
-        if not np.isfinite(values).all():  # a picture has no place for them
-            is_finite = np.isfinite(values)
-            values, in_tail, found = (
-                values[is_finite],
-                in_tail[is_finite],
-                found._replace(mass=found.mass[is_finite]),
-            )
         curve, curve_label = _reference(values, found.mass, self.design)
         return NullDistribution(
             name=f"{self.naming.table}Null",
@@ -77,6 +74,7 @@ class NullFigure(NamedTuple):
             reference=curve,
             reference_label=curve_label,
             binned=found.rounded,
+            kind=kind,
         )
 
     def _p_label(self, p: Estimate, name: str) -> str:

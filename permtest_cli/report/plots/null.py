@@ -52,7 +52,7 @@ def null_plot(axes: Axes, figure: NullDistribution) -> None:
     low, high, top = values[0] - pad, values[-1] + pad, axes.get_ylim()[1]
     _shade_ends(axes, figure, low, high)
     entries: list[tuple[Patch | Line2D, str]] = [
-        (Patch(color=PALE), "Exact distribution"),
+        (Patch(color=PALE), f"{figure.kind} distribution"),
         (Patch(color=_TAIL), f"Tail: {figure.p_label}"),
     ]
     observed = f"Observed {figure.observed:.6g}"
